@@ -1,0 +1,37 @@
+"""The errors and warnings that users meet. Each message names the cause and the fix."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ZoiError(Exception):
+    """Base of every error that zoi-rs raises on purpose."""
+
+
+class InputError(ZoiError, ValueError):
+    """An argument, table or file cannot be used."""
+
+
+class ScenarioError(InputError):
+    """A scenario is not valid."""
+
+
+class SimulationError(ZoiError, ValueError):
+    """A run cannot go on, for example because sizes overflow."""
+
+
+class MissingExtraError(ZoiError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class ZoiWarning(UserWarning):
+    """Something was left out, assumed or is doubtful, and the result depends on it."""
+
+
+def suggest(word: object, choices: Iterable[object]) -> str:
+    """Return a sentence with the choice nearest to a mistyped word, or with all choices."""
+    names = {str(choice).lower(): str(choice) for choice in choices}
+    close = difflib.get_close_matches(str(word).lower(), names, n=1)
+    if close:
+        return f"Did you mean '{names[close[0]]}'?"
+    return f"Choose from: {', '.join(names.values())}."

@@ -1,0 +1,1 @@
+//! The simulation engine of zoi-rs. It knows nothing of Python.

@@ -4,3 +4,17 @@ from .errors import ScenarioError as ScenarioError
 from .errors import SimulationError as SimulationError
 from .errors import ZoiError as ZoiError
 from .errors import ZoiWarning as ZoiWarning
+from .analysis.inequality import cv as cv
+from .analysis.inequality import effective_mean_size as effective_mean_size
+from .analysis.inequality import effective_number as effective_number
+from .analysis.inequality import gini as gini
+from .analysis.inequality import lorenz_asymmetry as lorenz_asymmetry
+from .analysis.inequality import lorenz_curve as lorenz_curve
+from .analysis.inequality import skewness as skewness
+from .analysis.patterns import patterns as patterns
+from .analysis.peak import at_mean_size as at_mean_size
+from .analysis.peak import peak_inequality as peak_inequality
+from .analysis.replicates import replicate_mean as replicate_mean
+from .analysis.thinning import fit_thinning_line as fit_thinning_line
+from .analysis.thinning import local_slopes as local_slopes
+from .analysis.thinning import thinning_line as thinning_line

@@ -18,3 +18,4 @@ from .analysis.replicates import replicate_mean as replicate_mean
 from .analysis.thinning import fit_thinning_line as fit_thinning_line
 from .analysis.thinning import local_slopes as local_slopes
 from .analysis.thinning import thinning_line as thinning_line
+from .fielddata.reader import read_table as read_table

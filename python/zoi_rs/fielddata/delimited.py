@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+from statistics import mode
 
 from zoi_rs.errors import InputError
 from zoi_rs.fielddata.grid import Grid, Row, clean
-from zoi_rs.fielddata.header import is_unit
+from zoi_rs.fielddata.header import has_years, is_unit
 from zoi_rs.fielddata.numbers import is_missing_number, is_number
 
 SPACES = " "
@@ -76,40 +77,56 @@ def _swallows_rows(cells: list[str], separator: str, width: int) -> bool:
 def _find_separator(lines: list[str], name: str) -> str:
     if _is_one_column_of_numbers(lines, name):
         return _NO_SEPARATOR
-    best, best_share = _NO_SEPARATOR, -1.0
+    best, best_score = _NO_SEPARATOR, 0.0
     for separator in _CANDIDATES:
         sample: list[Row] = []
         with suppress(InputError):
             sample.extend(islice(_rows(lines, separator, name), _SAMPLE_ROWS))
-        split = [row.cells for row in sample if len(row.cells) > 1]
-        cells = [cell for row in split for cell in row if cell]
-        if not cells or (len(sample[-1].cells) == 1 and 2 * len(split) < len(sample)):
-            continue
-        # The right separator leaves the most cells whole, which shows in those that are numbers.
-        share = sum(map(is_number, cells)) / len(cells) * len(split) / len(sample)
-        splits_names = any(2 * sum(map(is_number, row)) < len(row) for row in split[:50])
-        if separator == SPACES and best != _NO_SEPARATOR and not _spaces_beat(best, split):
-            continue
-        if separator == SPACES and (share == 0 or not (splits_names or share > 0.9)):
-            continue
-        if share + splits_names > best_share:
-            best, best_share = separator, share + splits_names
+        score = _fit(sample, separator)
+        # Spaces occur inside many cells, so they must win by a margin.
+        if score > best_score + (0.5 if separator == SPACES else 0):
+            best, best_score = separator, score
     return best
 
 
-def _spaces_beat(rival: str, rows: list[list[str]]) -> bool:
-    """Say whether the rival's commas can be decimal ones, under names split by spaces alone."""
-    if rival != "," or any(cell.endswith(",") for cell in rows[-1]):
-        return False
-    names = (row for row in rows[:50] if not any(map(is_number, row)))
-    return any(
-        len(rows[-1]) - len(row) in (0, 1) and not re.search("[,;|]", "".join(row)) for row in names
-    )
+def _fit(sample: list[Row], separator: str) -> float:
+    """Score a split: the right one gives even rows, names to match and whole numbers."""
+    split = [row for row in sample if len(row.cells) > 1]
+    data = [row for row in split if any(map(is_number, row.cells))]
+    if not split or (len(sample[-1].cells) == 1 and len(sample) > 2 * len(split) + 3):
+        return 0
+    if (len(split) == 1 and len(sample) > 2) or (separator == SPACES and not data):
+        return 0
+    width = mode(len(row.cells) for row in reversed(data or split))
+    body = [row for row in data or split if len(row.cells) == width]
+    cells = [cell for row in body for cell in row.cells if cell]
+    numbers = sum(map(is_number, cells)) / len(cells)
+    # A title with a year in it can pass for the first row of data.
+    first = body[:2][-1]
+    names = max(_names_fit(row, width) for row in sample if row.line <= first.line)
+    if separator == SPACES and not names and numbers < 0.9:
+        return 0
+    rivals = '[;\t|"]' if separator != SPACES else '[;|"]|,$|^[^ ]*,[^ ]*$'
+    broken = sum(bool(re.search(rivals, cell)) and not is_number(cell) for cell in cells)
+    even = sum(len(row.cells) == width for row in split) / len(sample)
+    return max(names + even + numbers + bool(data) / 2 - 2 * broken / len(cells), 0.01)
+
+
+def _names_fit(row: Row, width: int) -> float:
+    """Rate a row as the names of that many columns; R leaves the first without one."""
+    if any(map(is_number, row.cells)) and not has_years(row):
+        return 0
+    if any('"' in cell for cell in row.cells):
+        return 0.5 * (len(row.cells) > 1)
+    if len(row.cells) == width or (len(row.cells) == width - 1 and row.starts_with_quote):
+        return 2
+    return len(row.cells) > 1
 
 
 def _is_one_column_of_numbers(lines: list[str], name: str) -> bool:
     """Tell one column with decimal commas from two columns of whole numbers, by the header."""
     sample = list(islice(filter(None, map(clean, lines)), _SAMPLE_ROWS))
+    sample = [line[1:-1] if _is_quoted_number(line) else line for line in sample]
     first = next((at for at, line in enumerate(sample) if is_number(line)), 0)
     body = [line for line in sample[first:] if not is_missing_number(line)]
     if first == 0 or 2 * sum(map(is_number, body)) <= len(body):
@@ -127,3 +144,7 @@ def _is_one_column_of_numbers(lines: list[str], name: str) -> bool:
             "Set the option separator to ';' for decimals, or give the first column a name."
         )
     return True
+
+
+def _is_quoted_number(line: str) -> bool:
+    return line[0] == line[-1] == '"' and is_number(line[1:-1])

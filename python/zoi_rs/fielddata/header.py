@@ -11,7 +11,7 @@ from zoi_rs.fielddata.numbers import is_missing_number, is_number
 
 _SEARCHED_ROWS = 100
 _UNIT = re.compile(
-    r"\(.*\)|\[.*\]|%|°|#|(?:[µμcdmk]?[mg]|t|ha|in|ft|n|no\.?|y|yrs?|years?|days?|deg|units?)"
+    r"\(.*\)|\[.*\]|%|°|#|(?:[µμcdmk]?[mg]|t|ha|in|ft|n|no\.?|yrs?|years?|days?|deg|units?)"
     r"(?:\^?[23]|[²³])?(?:/\w+)?"
 )
 
@@ -43,7 +43,8 @@ def is_units_row(row: Row, numeric: set[int]) -> bool:
 def find_header(grid: Grid) -> int:
     """Return the position of the header among the rows."""
     rows = grid.rows[: 2 * _SEARCHED_ROWS]
-    body = rows[len(rows) // 2 :]
+    with_numbers = [row for row in rows if any(map(is_number, row.cells))] or rows
+    body = with_numbers[len(with_numbers) // 2 :]
     numeric = numeric_columns(body)
     filled = median_low(_filled(row) for row in body)
     first_data = next((at for at, row in enumerate(rows) if _is_data(row, numeric, filled)), None)
@@ -52,15 +53,18 @@ def find_header(grid: Grid) -> int:
             at for at, row in enumerate(rows) if _filled(row) + (not row.cells[0]) >= filled
         )
 
+    width = max(len(row.cells) for row in rows[first_data:] if _is_data(row, numeric, filled))
     best, best_score = None, 0.0
     for at, row in enumerate(rows[: first_data + 1]):
-        score = _name_count(row) if at < first_data or _has_years(row) else 0
-        if best is not None and best_score > filled / 2 and is_units_row(row, numeric):
-            continue
-        if at == first_data and best_score > filled / 2:
-            continue
-        # Among equals the first wins, unless a blank row sets it apart as a title.
         after_gap = at > 0 and row.line > rows[at - 1].line + 1 + _line_breaks(rows[at - 1])
+        if at == first_data and (best_score > filled / 2 or not has_years(row)):
+            break
+        if best_score > filled / 2 and is_units_row(row, numeric) and not after_gap:
+            continue
+        score = _name_count(row)
+        if grid.separator == " " and len(row.cells) > width:
+            score = min(score, 0.5)
+        # Among equals the first wins, unless a blank row sets it apart as a title.
         if score > best_score or (score == best_score > 0 and after_gap):
             best, best_score = at, score
     if best is None:
@@ -88,7 +92,7 @@ def _is_data(row: Row, numeric: set[int], usually_filled: int) -> bool:
     return any(map(is_number, cells)) and not any(map(is_text, cells)) and not is_detail
 
 
-def _has_years(row: Row) -> bool:
+def has_years(row: Row) -> bool:
     """Say whether the row could head a wide table, with a column for each census."""
     years = [cell for cell in row.cells if is_number(cell)]
     return len(years) > 1 and _are_rising(years) and all(len(year) == 4 for year in years)
@@ -107,7 +111,8 @@ def _name_count(row: Row) -> float:
         return 0
     count = len(names) + (len(numbers) if len(numbers) > 1 and _are_rising(numbers) else 0)
     is_remark = row.cells[0].endswith(":") or row.cells[0].startswith("#")
-    return count - 0.5 * is_remark
+    is_prose = any(len(name.split()) > 2 or re.search(r" \d", name) for name in names)
+    return count - 0.25 * is_remark - 0.25 * is_prose
 
 
 def column_names(grid: Grid, cells: list[str]) -> list[str]:

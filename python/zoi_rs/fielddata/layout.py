@@ -110,8 +110,11 @@ def _without_footer(grid: Grid, header: Row, rows: list[Row], numeric: set[int])
         if len(header.cells) == 1 or not is_text(label) or any(map(is_number, row.cells)):
             return False
         is_alone = sum(map(bool, row.cells)) == 1 and column == 0
-        is_short = len(row.cells) < len(header.cells) and grid.separator is not None
-        return (is_alone or is_short) and (column in numeric or " " in label)
+        is_ragged = len(row.cells) != len(header.cells) and grid.separator is not None
+        is_apart = row.line > rows[at - 1].line + 1
+        if any(is_text(row.cell(number)) for number in numeric):
+            return is_alone or is_ragged or is_apart
+        return (is_ragged and " " in label) or (is_apart and (is_alone or is_ragged))
 
     end = len(rows)
     while end > 1 and len(rows) - end < 50 and is_footer(end - 1):
@@ -138,7 +141,7 @@ def _is_unlabelled_summary(rows: list[Row]) -> bool:
 def _sums_up(cell: str, above: list[str], decimal: str) -> bool:
     value = to_number(cell, decimal)
     values = [number for other in above if (number := to_number(other, decimal)) is not None]
-    if value is None or not values:
+    if value is None or len(set(values)) < 2:
         return False
     rounding = 0.5 * 10.0 ** -len(cell.partition(decimal)[2])
     total = sum(values)

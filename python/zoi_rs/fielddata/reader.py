@@ -150,6 +150,8 @@ def _typed(title: str, cells: list[str], style: NumberStyle, grid: Grid, lines: 
         if problem.ambiguous:
             grid.notes.append(f"{where(problem.cell)} stays text: {problem}")
         return _as_text(cells, style.na or MISSING_TEXT)
+    if not numbers:
+        return _as_text(cells, style.na or MISSING_TEXT)
     if _are_identifiers(title, numbers):
         return _as_text(cells, distinct.keys() - numbers.keys())
     negative = {value: cell for cell, value in numbers.items() if value < 0}

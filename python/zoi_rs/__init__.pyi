@@ -19,3 +19,17 @@ from .analysis.thinning import fit_thinning_line as fit_thinning_line
 from .analysis.thinning import local_slopes as local_slopes
 from .analysis.thinning import thinning_line as thinning_line
 from .fielddata.reader import read_table as read_table
+from .analysis.modes import size_modes as size_modes
+from .analysis.neighbours import competitive_effect as competitive_effect
+from .analysis.neighbours import hegyi as hegyi
+from .analysis.point_patterns import clark_evans as clark_evans
+from .analysis.point_patterns import pair_correlation as pair_correlation
+from .analysis.point_patterns import ripley_k as ripley_k
+from .analysis.size_classes import size_class_rates as size_class_rates
+from .fitting.census import Census as Census
+from .fitting.census import read_census as read_census
+from .fitting.growth import GrowthFit as GrowthFit
+from .fitting.growth import fit_asymmetric_growth as fit_asymmetric_growth
+from .fitting.posterior import compare_posteriors as compare_posteriors
+from .fitting.posterior import posterior_summary as posterior_summary
+from .fitting.synthetic import synthetic_census as synthetic_census

@@ -1,0 +1,1 @@
+"""Fit growth models to repeated tree measurements."""

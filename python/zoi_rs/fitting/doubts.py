@@ -1,0 +1,57 @@
+"""What makes a census impossible to fit, or its fit hard to read."""
+
+import numpy as np
+
+from zoi_rs.analysis.checks import Floats
+from zoi_rs.errors import InputError
+from zoi_rs.fitting.census import Census
+from zoi_rs.fitting.surface import Surface
+
+LEVEL = 0.95
+
+_FEWEST_INCREMENTS = 10
+_SIZE_LIMITS = (1e-12, 1e15)
+# Above this size, (v + 1)^a - 1 has nearly the slope a on log scales.
+_LARGE_SIZE = 10
+
+
+def refuse_unfittable(census: Census) -> None:
+    pairs = census._pairs
+    where = f" in plot {census.plots[0]}" if len(census.plots) == 1 and census.plots[0] else ""
+    if (count := pairs["end_size"].count()) < _FEWEST_INCREMENTS:
+        raise InputError(
+            f"There are {count} increments{where}, and a fit needs {_FEWEST_INCREMENTS}. Each "
+            "comes from a tree that has the same name and a size at two censuses in a row."
+        )
+    if not (pairs["end_size"] > pairs["size"]).any():
+        raise InputError(f"No tree{where} grew. Check the columns of size and time.")
+    low, high = _SIZE_LIMITS
+    if not census.records["size"].dropna().between(low, high).all():
+        raise InputError(f"Sizes must lie between {low:g} and {high:g}. Use another unit.")
+
+
+def data_doubts(census: Census, surface: Surface, best: Floats) -> list[str]:
+    doubts = []
+    if len(census.plots) > 1:
+        doubts.append(
+            f"The {len(census.plots)} plots are fitted together, with one set of parameters. "
+            "For one plot, fit read_census(table).select(name)."
+        )
+    typical = float(np.median(surface.observed[surface.observed > 0]))
+    if surface.offset > typical:
+        doubts.append(
+            f"The offset {surface.offset:g} exceeds the median increment, {typical:.2g}, so the "
+            "logarithm hardly evens out the variance. Use about the smallest increment that "
+            "could be measured."
+        )
+    if (median := float(np.median(surface.start))) < _LARGE_SIZE:
+        doubts.append(
+            f"The median size is {median:.2g}. Growth goes with (size + 1)^a - 1, so at sizes this "
+            "small a depends on the unit. Compare only fits in the same unit, or use a smaller one."
+        )
+    if np.mean((surface.observed - surface.predicted(best)) ** 2) > surface.observed.var():
+        doubts.append(
+            "Off the log scale, the model predicts increments worse than their mean does. Look at "
+            "the residuals: a few trees may be far off, or asymmetry may change with age."
+        )
+    return doubts

@@ -1,13 +1,22 @@
 """`ds.zoi`: the statistics, plots and exports of a result."""
 
 import functools
-import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
 
 import xarray as xr
 
-from zoi_rs.analysis import patterns, peak, replicates, thinning
+from zoi_rs.analysis import (
+    modes,
+    patterns,
+    peak,
+    replicates,
+    size_classes,
+    snapshots,
+    stand_maps,
+    thinning,
+)
+from zoi_rs.analysis.results import recorded_scenario
 
 if TYPE_CHECKING:
     from zoi_rs.plots.stand_plots import StandPlots
@@ -42,6 +51,18 @@ class ZoiAccessor:
     thinning_line = _method(thinning.thinning_line)
     local_slopes = _method(thinning.local_slopes)
 
+    # These need snapshots.
+    size_statistics = _method(snapshots.size_statistics)
+    lorenz_curve = _method(snapshots.snapshot_lorenz_curve)
+    convert_sizes = _method(snapshots.convert_sizes)
+    size_modes = _method(modes.snapshot_modes)
+    size_class_rates = _method(size_classes.snapshot_rates)
+    clark_evans = _method(stand_maps.clark_evans)
+    ripley_k = _method(stand_maps.ripley_k)
+    pair_correlation = _method(stand_maps.pair_correlation)
+    hegyi = _method(stand_maps.hegyi)
+    initial_competitive_effect = _method(stand_maps.initial_competitive_effect)
+
     @property
     def plot(self) -> "StandPlots":
         """The figures, such as `ds.zoi.plot.overview()`."""
@@ -54,4 +75,4 @@ class ZoiAccessor:
         """The scenario, with its seed, that gives this result again."""
         from zoi_rs.scenario import Scenario
 
-        return Scenario.from_dict(json.loads(self._ds.attrs["scenario"]))
+        return Scenario.from_dict(recorded_scenario(self._ds))

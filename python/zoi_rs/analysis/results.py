@@ -1,6 +1,7 @@
 """Take arrays out of a result and put statistics back, keeping the dimensions a sweep adds."""
 
 import inspect
+import json
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
@@ -31,6 +32,16 @@ def require(ds: xr.Dataset, *names: str) -> None:
             f"This needs the variables {', '.join(missing)}, which the result does not hold. "
             "Keep them when you sweep or select."
         )
+
+
+def recorded_scenario(ds: xr.Dataset) -> dict[str, Any]:
+    try:
+        return dict(json.loads(ds.attrs["scenario"]))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "This dataset has no readable 'scenario' attribute. Use the result as it was "
+            "simulated or opened: arithmetic and averaging can drop attributes."
+        ) from None
 
 
 def units(ds: xr.Dataset, name: str) -> str:

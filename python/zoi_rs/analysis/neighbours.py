@@ -1,0 +1,102 @@
+"""How hard each stem's neighbours press on it."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zoi_rs import _core
+from zoi_rs.analysis import checks
+from zoi_rs.analysis.checks import Floats
+from zoi_rs.analysis.replicates import blocks
+from zoi_rs.analysis.results import warn
+from zoi_rs.analysis.stem_maps import StemMap, Window, stem_map
+from zoi_rs.errors import InputError
+
+Shape = Literal["exponential", "gaussian", "fractional", "step"]
+
+
+def _neighbourhood(x: ArrayLike, y: ArrayLike, window: Window | None, torus: bool) -> StemMap:
+    if not isinstance(torus, bool | np.bool_) or (torus and window is None):
+        raise InputError(
+            "To wrap the plot, pass torus=True and window=(x_min, x_max, y_min, y_max)."
+        )
+    return stem_map(x, y, window, needs_area=False)
+
+
+def hegyi_of(stems: StemMap, sizes: Floats, radius: float, torus: bool) -> Floats:
+    radius = checks.positive(radius, "radius")
+    index = _core.hegyi(stems.x, stems.y, sizes, radius, stems.width, stems.height, bool(torus))
+    return np.asarray(index)
+
+
+def warn_of_shared_positions(index: Floats) -> None:
+    if shared := int(np.isinf(index).sum()):
+        warn(f"{shared} stems share their position with another, so their Hegyi index is infinite.")
+
+
+def hegyi(
+    x: ArrayLike,
+    y: ArrayLike,
+    size: ArrayLike,
+    *,
+    radius: float,
+    window: Window | None = None,
+    torus: bool = False,
+) -> Floats:
+    """Return Hegyi's index of each stem: Σ (sizeⱼ / sizeᵢ) / distance, over those within `radius`.
+
+    There is no edge correction: a stem within `radius` of the edge lacks neighbours, unless `torus`
+    wraps the `window`. Stems that share a position get infinity, with a warning.
+    """
+    stems = _neighbourhood(x, y, window, torus)
+    index = hegyi_of(stems, stems.sizes(size), radius, torus)
+    warn_of_shared_positions(index)
+    return index
+
+
+def competitive_effect_of(
+    stems: StemMap, sizes: Floats, torus: bool, shape: Shape, alpha: float, k1: float, k2: float
+) -> Floats:
+    # Taking γ back out of the core's share would lose all digits of the small values that matter
+    # on a log scale, and the kernels have no range beyond which pairs could be skipped.
+    checks.one_of(shape, "shape", get_args(Shape))
+    for name, value in (("alpha", alpha), ("k1", k1), ("k2", k2)):
+        if value != 0:
+            checks.positive(value, name)
+    strength, decay = sizes**k1, alpha / sizes**k2
+    effect, order = np.empty(len(stems)), np.arange(len(stems))
+    for block in blocks(len(stems), len(stems)):
+        dx, dy = np.abs(stems.x[block, None] - stems.x), np.abs(stems.y[block, None] - stems.y)
+        if torus:
+            dx, dy = np.minimum(dx, stems.width - dx), np.minimum(dy, stems.height - dy)
+        squared = dx * dx + dy * dy
+        scaled = decay * (squared if shape == "gaussian" else np.sqrt(squared))
+        if shape == "fractional":
+            kernel = 1 / (1 + scaled)
+        else:
+            kernel = (scaled < 1).astype(float) if shape == "step" else np.exp(-scaled)
+        kernel[order[block, None] == order] = 0
+        effect[block] = kernel @ strength
+    return effect
+
+
+def competitive_effect(
+    x: ArrayLike,
+    y: ArrayLike,
+    size: ArrayLike,
+    *,
+    alpha: float,
+    shape: Shape = "exponential",
+    k1: float = 1.0,
+    k2: float = 1.0,
+    window: Window | None = None,
+    torus: bool = False,
+) -> Floats:
+    """Return Adler's (1996) competitive effect on each stem, Σⱼ sizeⱼ^k1 g(sizeⱼ^k2, distance).
+
+    `shape`, `alpha`, `k1` and `k2` are those of the `kernel` competition rule. There is no edge
+    correction, unless `torus` wraps the `window`.
+    """
+    stems = _neighbourhood(x, y, window, torus)
+    return competitive_effect_of(stems, stems.sizes(size), torus, shape, alpha, k1, k2)

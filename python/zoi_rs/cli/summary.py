@@ -1,0 +1,153 @@
+"""`zoi-rs summary`: the main figures of a result."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from zoi_rs.cli.console import JsonOption, format_cell, print_json, print_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_RECORDS_SHOWN = 6
+_POINTS_SHOWN = 30
+_RECORD_COLUMNS = ("time", "count", "density", "mean_size", "gini", "cv", "effective_number")
+# Of a full result's variables, a sweep's table leaves these to --json.
+_DETAILS = (
+    "density",
+    "cv",
+    "skewness",
+    "cover",
+    "effective_number",
+    "effective_mean_size",
+    "removed_size",
+)
+
+
+def summary(
+    result: Annotated[Path, typer.Argument(help="A result of simulate or sweep.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Show the main figures of a result, with 95% intervals over replicates."""
+    from zoi_rs import open_dataset
+    from zoi_rs.analysis.summary import summarise
+
+    ds = open_dataset(result)
+    if as_json:
+        print_json(summarise(ds, confidence=0.95))
+    else:
+        print_summary(ds, confidence=0.95)
+
+
+def print_summary(ds: "xr.Dataset", confidence: float | None = None) -> None:
+    """Print a short account of a run or sweep. Without intervals, SciPy is not loaded."""
+    from zoi_rs.analysis.summary import OWN_DIMENSIONS, summarise
+
+    is_run = OWN_DIMENSIONS.issuperset(ds.dims)
+    found = summarise(ds, confidence if is_run else None)
+    replicates = found["replicates"]
+    facts = [
+        f"Model {found['model']}" if found["model"] else "Result",
+        f"seed {found['seed']}" if found["seed"] is not None else "",
+        f"means of {replicates} replicates" if replicates > 1 else "",
+    ]
+    typer.echo(", ".join(filter(None, facts)))
+    if "points" in found:
+        _print_points(found)
+        return
+    _print_records(found)
+    for line in filter(None, (_deaths(found), _extinct(found), _peak(found), _thinning(found))):
+        typer.echo(line)
+
+
+def _heading(name: str, found: dict[str, Any]) -> str:
+    unit = found["units"].get(name, "1")
+    return name if unit == "1" else f"{name} ({unit})"
+
+
+def _print_records(found: dict[str, Any]) -> None:
+    records = found["records"]
+    names = [name for name in _RECORD_COLUMNS if name in records]
+    names = names if len(names) > 1 else list(records)
+    # Stands change fastest when young, so the records shown lie closer together there.
+    last, steps = len(records["time"]) - 1, _RECORDS_SHOWN - 1
+    shown = sorted({min(last, max(n, round(last * (n / steps) ** 2))) for n in range(steps + 1)})
+    rows = [[records[name][index] for name in names] for index in shown if index >= 0]
+    print_table([_heading(name, found) for name in names], rows)
+
+
+def _figure(values: dict[str, Any], name: str, unit: str = "1") -> str:
+    text = format_cell(values[name]) + ("" if unit == "1" else f" {unit}")
+    low, high = values.get(f"{name}_low", math.nan), values.get(f"{name}_high", math.nan)
+    return text if math.isnan(low) else f"{text} ({format_cell(low)} to {format_cell(high)})"
+
+
+def _deaths(found: dict[str, Any]) -> str | None:
+    if "deaths" not in found:
+        return None
+    causes = [f"{cause} {format_cell(mean)}" for cause, mean in found["deaths"].items() if mean]
+    return f"Deaths per stand: {', '.join(causes) or 'none'}"
+
+
+def _extinct(found: dict[str, Any]) -> str | None:
+    if not (extinct := found.get("extinct_replicates")):
+        return None
+    return f"Extinct: {extinct} of {found['replicates']} replicates. Size statistics skip them."
+
+
+def _peak(found: dict[str, Any]) -> str | None:
+    peak, units = found.get("peak_inequality"), found["units"]
+    if not peak or not peak["peak_gini"] > 0:
+        return None
+    place = (
+        "the last record, so it may still rise"
+        if peak["at_last_record"]
+        else f"time {format_cell(peak['time_at_peak'])}"
+    )
+    size = _figure(peak, "size_at_peak", units["mean_size"])
+    return f"Peak Gini: {_figure(peak, 'peak_gini')} at mean size {size}, at {place}"
+
+
+def _thinning(found: dict[str, Any]) -> str | None:
+    if not (line := found.get("thinning_line")):
+        return None
+    if math.isnan(line["slope"]):
+        return "Thinning slope: none, as no thinning phase was found"
+    kind = "effective " if line["number"] == "effective" else ""
+    fitted = line["replicates_fitted"]
+    return (
+        f"Thinning slope: {_figure(line, 'slope')}, log {kind}mean size on log {kind}density, "
+        f"time {format_cell(line['start_time'])} to {format_cell(line['end_time'])}"
+        + (f", from {fitted} replicates" if fitted < found["replicates"] else "")
+    )
+
+
+def _print_points(found: dict[str, Any]) -> None:
+    settings, values = found["points"]["settings"], found["points"]["values"]
+    if all(name in values for name in _DETAILS[:-1]):
+        values = {name: column for name, column in values.items() if name not in _DETAILS}
+    columns = settings | values
+    total = math.prod(found["dimensions"].values())
+    title = f"{total:,} points" if settings else "One point"
+    title += "; time series are given at their last record" if "time" in values else ""
+    if not columns:
+        typer.echo("It holds no variable that can be averaged over replicates.")
+    elif total <= _POINTS_SHOWN:
+        header = [_heading(name, found) for name in columns]
+        print_table(header, zip(*columns.values(), strict=True), title)
+    else:
+        rows = [[_heading(name, found), *_spread(column)] for name, column in columns.items()]
+        header = ["", "least", "median", "greatest", "missing"]
+        print_table(header, [row for row in rows if len(row) > 1], f"{title}. --json lists all.")
+
+
+def _spread(column: list[Any]) -> list[float]:
+    from statistics import median
+
+    if not all(isinstance(value, int | float) for value in column):
+        return []
+    known = [value for value in column if not math.isnan(value)]
+    extremes = [min(known), median(known), max(known)] if known else [math.nan] * 3
+    return [*extremes, len(column) - len(known)]

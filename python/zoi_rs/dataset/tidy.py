@@ -1,0 +1,105 @@
+"""A result as long tables, with one observation a row."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from zoi_rs._files import PathLike
+from zoi_rs.errors import InputError, suggest
+from zoi_rs.fielddata import write_csv
+
+Table = Literal["stand", "plants", "sizes", "deaths"]
+
+# What tells apart the rows of each table, after a sweep's dimensions and the replicate.
+_ROW_DIMENSIONS = {
+    "stand": ("time",),
+    "plants": ("snapshot", "plant"),
+    "sizes": ("time", "size_bin"),
+    "deaths": ("time", "cause"),
+}
+_CAUSES = ("contact", "suppression", "negative_growth", "shrinkage", "background", "thinning")
+RUN_DIMENSIONS = frozenset({"replicate", "bounds"}.union(*_ROW_DIMENSIONS.values()))
+
+
+def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
+    """Return one of a result's tables. A sweep's settings become leading columns.
+
+    "stand" has a row for each replicate and time, "sizes" for each size bin of those and "deaths"
+    for each cause. "plants" has a row for each living plant in each snapshot.
+    """
+    if table not in get_args(Table):
+        raise InputError(f"There is no table {table!r}. {suggest(table, get_args(Table))}")
+    if table == "plants":
+        return _plants(ds)
+    if table == "stand":
+        others = RUN_DIMENSIONS - {"replicate", "time"}
+        stand = {
+            name: values.variable
+            for name, values in ds.data_vars.items()
+            if others.isdisjoint(values.dims)
+        }
+        if not stand:
+            raise InputError("The result holds no variable about whole stands.")
+        return _long_table(ds, "stand", stand)
+    name = "size_counts" if table == "sizes" else "deaths"
+    if name not in ds:
+        raise InputError(f"The result does not hold {name}. Keep it when you sweep or select.")
+    columns: dict[Hashable, xr.Variable] = {}
+    if table == "sizes" and "size_bin_bounds" in ds.variables:
+        bounds = ds["size_bin_bounds"].variable
+        columns = {"size_low": bounds.isel(bounds=0), "size_high": bounds.isel(bounds=1)}
+    return _long_table(ds, table, columns | {name: ds[name].variable})
+
+
+def to_csv(ds: xr.Dataset, path: PathLike, table: Table = "stand") -> None:
+    """Write one of the tables of `to_tidy` as CSV."""
+    write_csv(to_tidy(ds, table), path)
+
+
+def _plants(ds: xr.Dataset) -> pd.DataFrame:
+    if "plant_size" not in ds:
+        raise InputError(
+            "The table of plants needs snapshots, which the result does not hold. Set "
+            "output.snapshots to a list of times, 'auto' or 'all' and run the scenario again."
+        )
+    names = [name for name in ds.data_vars if str(name).startswith(("plant_", "death_"))]
+    columns = {name: ds[name].variable for name in names}
+    living = ds["plant_size"].variable.notnull()
+    plants = _long_table(ds, "plants", columns, living).rename(columns={"snapshot": "time"})
+    if "death_cause" in plants:
+        plants["death_cause"] = plants["death_cause"].map(dict(enumerate(_CAUSES)))
+    return plants
+
+
+def _long_table(
+    ds: xr.Dataset,
+    table: str,
+    columns: Mapping[Hashable, xr.Variable],
+    keep: xr.Variable | None = None,
+) -> pd.DataFrame:
+    used = {dim for variable in columns.values() for dim in variable.dims}
+    swept = [dim for dim in ds.dims if dim in used and dim not in RUN_DIMENSIONS]
+    order = [*swept, "replicate", *_ROW_DIMENSIONS[table]]
+    sizes = {dim: ds.sizes[dim] for dim in order if dim in used}
+    settings = [
+        name
+        for name, coordinate in ds.coords.items()
+        if name not in {*RUN_DIMENSIONS, *swept, "size_bin_bounds"}
+        and used.issuperset(coordinate.dims)
+    ]
+    keys = [
+        name
+        for name in (*swept, *settings, *order[len(swept) :])
+        if name in used or (name in ds.coords and used.issuperset(ds[name].dims))
+    ]
+
+    def spread_out(variable: Any) -> Any:
+        return variable.set_dims(sizes).values
+
+    # Indexing broadcast views builds only the rows that are kept.
+    rows = np.ones(tuple(sizes.values()), bool) if keep is None else spread_out(keep)
+    variables = {name: ds[name].variable for name in keys} | dict(columns)
+    return pd.DataFrame({name: spread_out(variable)[rows] for name, variable in variables.items()})

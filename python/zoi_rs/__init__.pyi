@@ -33,3 +33,10 @@ from .fitting.growth import fit_asymmetric_growth as fit_asymmetric_growth
 from .fitting.posterior import compare_posteriors as compare_posteriors
 from .fitting.posterior import posterior_summary as posterior_summary
 from .fitting.synthetic import synthetic_census as synthetic_census
+from ._core import __version__ as __version__
+from .dataset.netcdf import open_dataset as open_dataset
+from .dataset.netcdf import save as save
+from .scenario.loading import load_scenario as load_scenario
+from .scenario.model import Scenario as Scenario
+from .simulation.run import simulate as simulate
+from .simulation.shares import resource_share as resource_share

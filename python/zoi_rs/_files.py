@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -40,6 +40,15 @@ def check_writable(path: PathLike) -> None:
         probe.unlink()
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike]) -> None:
+    """Raise now if `path` could not be written, or if writing it would destroy an input."""
+    check_writable(path)
+    for source in inputs:
+        with suppress(OSError):
+            if _target(path).samefile(_target(source)):
+                raise InputError(f"Cannot write {path}: it is an input. Choose another name.")
 
 
 @contextmanager

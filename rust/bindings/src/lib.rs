@@ -1,8 +1,17 @@
 //! The `zoi_rs._core` extension module: arrays in and out, errors, the GIL and Ctrl-C.
 
+mod likelihood;
+mod pattern;
+mod simulate;
+mod supervise;
+
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("__version__", env!("CARGO_PKG_VERSION"))
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("CAUSES", zoi_core::CAUSES)?;
+    simulate::register(module)?;
+    pattern::register(module)?;
+    likelihood::register(module)
 }

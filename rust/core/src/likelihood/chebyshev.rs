@@ -20,9 +20,7 @@ impl Grid {
         let entry = |j, k| 2.0 / degree as f64 * end_weight(j) * end_weight(k) * cosine(j * k);
         Self {
             points: (0..count).map(cosine).collect(),
-            transform: (0..count)
-                .map(|j| (0..count).map(|k| entry(j, k)).collect())
-                .collect(),
+            transform: (0..count).map(|j| (0..count).map(|k| entry(j, k)).collect()).collect(),
         }
     }
 

@@ -31,12 +31,7 @@ pub struct Parameters {
 
 impl From<[f64; 4]> for Parameters {
     fn from([log_rate, shape, log_capacity, asymmetry]: [f64; 4]) -> Self {
-        Self {
-            log_rate,
-            shape,
-            log_capacity,
-            asymmetry,
-        }
+        Self { log_rate, shape, log_capacity, asymmetry }
     }
 }
 

@@ -75,11 +75,7 @@ impl Interval {
             observed,
             duration,
             positions,
-            classes: Stand {
-                sizes,
-                weights,
-                log_mean,
-            },
+            classes: Stand { sizes, weights, log_mean },
         }
     }
 

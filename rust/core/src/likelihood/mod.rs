@@ -68,20 +68,15 @@ impl Likelihood {
             first += count;
             Interval::new(&start[trees.clone()], &end[trees], duration, offset)
         });
-        Ok(Self {
-            intervals: intervals.collect(),
-            offset,
-            residual_count,
-        })
+        Ok(Self { intervals: intervals.collect(), offset, residual_count })
     }
 
     /// The log-likelihood at the variance that maximises it; −∞ where the model cannot be solved.
     pub fn log_likelihood(&self, parameters: &Parameters) -> f64 {
         let n = self.residual_count as f64;
-        self.products::<1>(parameters)
-            .map_or(f64::NEG_INFINITY, |[[squares]]| {
-                -0.5 * n * ((std::f64::consts::TAU * squares / n).ln() + 1.0)
-            })
+        self.products::<1>(parameters).map_or(f64::NEG_INFINITY, |[[squares]]| {
+            -0.5 * n * ((std::f64::consts::TAU * squares / n).ln() + 1.0)
+        })
     }
 
     /// AᵀA, where the columns of A are the residuals and their derivatives by ln rate, shape,
@@ -176,14 +171,8 @@ mod tests {
             Likelihood::new(start, end, counts, &[1.0], 1.0).err()
         };
         assert_eq!(new(&[1.0], &[2.0], &[2]), Some(CensusError::Lengths));
-        assert_eq!(
-            new(&[0.0], &[2.0], &[1]),
-            Some(CensusError::NotPositive("starting sizes"))
-        );
-        assert_eq!(
-            new(&[1.0], &[f64::NAN], &[1]),
-            Some(CensusError::NoIncrements)
-        );
+        assert_eq!(new(&[0.0], &[2.0], &[1]), Some(CensusError::NotPositive("starting sizes")));
+        assert_eq!(new(&[1.0], &[f64::NAN], &[1]), Some(CensusError::NoIncrements));
         let likelihood = one_interval(&sizes(50), 1.0);
         for parameters in [[f64::NAN; 4], [800.0, 0.0, 7.0, 1.0]] {
             let value = likelihood.log_likelihood(&parameters.into());

@@ -1,0 +1,56 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+
+__version__: str
+CAUSES: list[str]
+
+def vector_levels() -> list[str]: ...
+def simulate(
+    settings: str,
+    replicates: tuple[int, int],
+    threads: int,
+    level: str,
+    progress: Callable[[int], object] | None,
+) -> dict[str, NDArray[Any]]: ...
+def zone_shares(
+    rule: str,
+    columns: tuple[_Floats, _Floats, _Floats, _Floats],
+    plot: tuple[float, float, bool],
+    threads: int,
+    level: str,
+) -> _Floats: ...
+def nearest_distances(
+    x: _Floats, y: _Floats, width: float, height: float, torus: bool
+) -> _Floats: ...
+def hegyi(
+    x: _Floats, y: _Floats, size: _Floats, radius: float, width: float, height: float, torus: bool
+) -> _Floats: ...
+def pair_sums(
+    x: _Floats,
+    y: _Floats,
+    width: float,
+    height: float,
+    correction: str,
+    r: _Floats,
+    bandwidth: float,
+) -> _Floats: ...
+
+class GrowthLikelihood:
+    """Parameters are (ln rate, shape, ln capacity, asymmetry). None: the model cannot be solved."""
+
+    def __init__(
+        self,
+        start: NDArray[np.float64],
+        end: NDArray[np.float64],
+        counts: Sequence[int],
+        durations: Sequence[float],
+        offset: float,
+    ) -> None: ...
+    def log_likelihood(self, parameters: Sequence[float]) -> float: ...
+    def cross_products(self, parameters: Sequence[float]) -> NDArray[np.float64] | None: ...
+    def increments(self, parameters: Sequence[float]) -> NDArray[np.float64] | None: ...

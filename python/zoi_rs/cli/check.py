@@ -1,0 +1,36 @@
+"""zoi-rs check"""
+
+from typing import Any
+
+import typer
+
+from zoi_rs.cli.console import JsonOption, ScenarioArgument, SetOption, print_json
+
+
+def _without_tables(settings: Any) -> Any:
+    if not isinstance(settings, dict):
+        return settings
+    is_read = "path" in settings
+    return {k: _without_tables(v) for k, v in settings.items() if not (is_read and k == "values")}
+
+
+def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption = False) -> None:
+    """Check a scenario and print it with every default filled in."""
+    from zoi_rs.errors import ScenarioError
+    from zoi_rs.scenario import yaml_text
+    from zoi_rs.scenario.consistency import cautions
+    from zoi_rs.scenario.loading import load_with_changes, parse_assignments
+    from zoi_rs.scenario.memory import check_memory
+
+    scenario = load_with_changes(file, parse_assignments(changes))
+    try:
+        check_memory(scenario, threads=1)
+    except ScenarioError as error:
+        raise ScenarioError(f"{file}: {error}") from None
+    for caution in cautions(scenario):
+        typer.echo(f"Note: {caution}", err=True)
+    settings = _without_tables(scenario.to_dict())
+    if as_json:
+        print_json(settings)
+    else:
+        typer.echo(yaml_text.dump(settings), nl=False)

@@ -1,0 +1,1 @@
+"""Run scenarios on the Rust engine and label what it returns."""

@@ -1,0 +1,73 @@
+"""Give the engine's arrays their coordinates, units and provenance."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs import _core
+from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.bins import bin_edges
+from zoi_rs.simulation.engine import Arrays, times_of
+from zoi_rs.simulation.variables import VARIABLES
+
+FORMAT_VERSION = 1
+
+
+def _described(long_name: str, units: str = "1") -> dict[str, Any]:
+    return {"long_name": long_name, "units": units}
+
+
+def variable_attributes(scenario: Scenario, name: str) -> dict[str, Any]:
+    variable, units = VARIABLES[name], scenario.units
+    attributes = _described(variable.long_name, variable.units.format_map(dict(units)))
+    if name == "death_cause":
+        attributes["flag_values"] = np.arange(-2, len(_core.CAUSES), dtype=np.int8)
+        attributes["flag_meanings"] = " ".join(["no_plant", "alive", *_core.CAUSES])
+    return attributes
+
+
+def coordinates(scenario: Scenario, plants: int | None) -> dict[str, Any]:
+    """Return the coordinates of a result, with those of snapshots if `plants` is given."""
+    time, units = scenario.time, scenario.units
+    edges = np.array(bin_edges(scenario))
+    bounds = np.column_stack([edges[:-1], edges[1:]])
+    centres = np.append(bounds[:-1].mean(axis=1), edges[-2])
+    size_class = _described("size class", units.size)
+    labels = {
+        "replicate": (np.arange(scenario.replicates), _described("replicate")),
+        "time": (times_of(time, time._record_steps()), _described("stand age", units.time)),
+        "size_bin": (centres, size_class | {"bounds": "size_bin_bounds"}),
+        "cause": (np.array(_core.CAUSES), _described("cause of death")),
+    }
+    if plants is not None:
+        snapshots = times_of(time, scenario.output._snapshot_steps(time))
+        labels["snapshot"] = (snapshots, _described("stand age at the snapshot", units.time))
+        labels["plant"] = (np.arange(plants), _described("plant, in order of placement"))
+    return {
+        **{name: (name, *label) for name, label in labels.items()},
+        "size_bin_bounds": (("size_bin", "bounds"), bounds, size_class),
+    }
+
+
+def provenance(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "Conventions": "CF-1.11",
+        "title": f"zoi-rs simulation, model {scenario.model}",
+        "history": f"simulated by zoi-rs {_core.__version__}",
+        "scenario": json.dumps(scenario.to_dict(), allow_nan=False),
+        # NetCDF readers may round a 64-bit number.
+        "seed": str(scenario.seed),
+        "zoi_rs_version": _core.__version__,
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def to_dataset(scenario: Scenario, arrays: Arrays) -> xr.Dataset:
+    plants = arrays["plant_x"].shape[1] if "plant_x" in arrays else None
+    variables = {
+        name: (VARIABLES[name].dims, values, variable_attributes(scenario, name))
+        for name, values in arrays.items()
+    }
+    return xr.Dataset(variables, coordinates(scenario, plants), provenance(scenario))

@@ -1,0 +1,54 @@
+"""Simulate a scenario."""
+
+import secrets
+import warnings
+from collections.abc import Callable
+
+import xarray as xr
+
+from zoi_rs.errors import InputError, ZoiWarning
+from zoi_rs.scenario import Scenario, ScenarioLike, as_scenario
+from zoi_rs.scenario.consistency import cautions
+from zoi_rs.scenario.memory import check_memory
+from zoi_rs.simulation.engine import run_arrays
+from zoi_rs.simulation.labels import to_dataset
+from zoi_rs.simulation.machine import thread_count
+
+
+def seeded(scenario: Scenario) -> Scenario:
+    """Return the scenario with a seed, drawing one if it has none."""
+    if scenario.seed is not None:
+        return scenario
+    # 53 bits survive R and JavaScript, which read JSON numbers as doubles.
+    return scenario.replace({"seed": secrets.randbits(53)})
+
+
+def simulate(
+    scenario: ScenarioLike,
+    threads: int | None = None,
+    *,
+    progress: Callable[[float], object] | None = None,
+) -> xr.Dataset:
+    """Run a scenario and return its result.
+
+    The result depends on the scenario, its seed and the version of zoi-rs alone.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, a dict of settings, or the path of a YAML file.
+    threads
+        How many threads to use. All cores if left out.
+    progress
+        Called with the fraction done, about twenty times a second and once at the end.
+    """
+    scenario, threads = seeded(as_scenario(scenario)), thread_count(threads)
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function that takes the fraction done.")
+    check_memory(scenario, threads)
+    for caution in cautions(scenario):
+        warnings.warn(caution, ZoiWarning, stacklevel=2)
+    arrays = run_arrays(scenario, range(scenario.replicates), threads, progress)
+    if progress is not None:
+        progress(1.0)
+    return to_dataset(scenario, arrays)

@@ -1,0 +1,66 @@
+//! Statistics of stem maps.
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use zoi_core::{EdgeCorrection, Level, Pattern, Plot, Runtime, from_json};
+
+use crate::supervise::{Column, copied, supervise, to_python};
+
+type Values<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(nearest_distances, module)?)?;
+    module.add_function(wrap_pyfunction!(hegyi, module)?)?;
+    module.add_function(wrap_pyfunction!(pair_sums, module)?)
+}
+
+fn measure<'py>(
+    [x, y]: [Column<'py>; 2],
+    plot: Plot,
+    statistic: impl FnOnce(Pattern<'_>) -> zoi_core::Result<Vec<f64>> + Send,
+) -> Values<'py> {
+    let (py, x, y) = (x.py(), copied(&x), copied(&y));
+    let runtime = Runtime::new(1, Level::best());
+    let work = || statistic(Pattern::new(&runtime, plot, &x, &y)?);
+    Ok(supervise(py, &runtime, |_| Ok(()), work)?.into_pyarray(py))
+}
+
+#[pyfunction]
+fn nearest_distances<'py>(
+    x: Column<'py>,
+    y: Column<'py>,
+    width: f64,
+    height: f64,
+    torus: bool,
+) -> Values<'py> {
+    measure([x, y], Plot::new(width, height, torus), |pattern| pattern.nearest_distances())
+}
+
+#[pyfunction]
+fn hegyi<'py>(
+    x: Column<'py>,
+    y: Column<'py>,
+    size: Column<'py>,
+    radius: f64,
+    width: f64,
+    height: f64,
+    torus: bool,
+) -> Values<'py> {
+    let size = copied(&size);
+    measure([x, y], Plot::new(width, height, torus), |pattern| pattern.hegyi(&size, radius))
+}
+
+#[pyfunction]
+fn pair_sums<'py>(
+    x: Column<'py>,
+    y: Column<'py>,
+    width: f64,
+    height: f64,
+    correction: &str,
+    r: Column<'py>,
+    bandwidth: f64,
+) -> Values<'py> {
+    let correction = from_json(&format!("{correction:?}")).map_err(to_python)?;
+    let (plot, r) = (Plot::new(width, height, correction == EdgeCorrection::Torus), copied(&r));
+    measure([x, y], plot, |pattern| pattern.pair_sums(correction, &r, bandwidth))
+}

@@ -1,0 +1,49 @@
+//! The integral of wᵢ / Σw over a zone, with no grid.
+//!
+//! The integrand is constant between circles. By Green's theorem its integral is a sum over arcs:
+//! the area that an arc sweeps, seen from the focal plant, times the integrand's jump across it.
+
+mod circles;
+mod sweep;
+
+use std::f64::consts::PI;
+
+use serde::Deserialize;
+
+use crate::simd::Simd;
+
+use super::zone::{Neighbourhood, Weighting, ZoneRule};
+use circles::Circles;
+use sweep::Sweep;
+
+/// Rounding in the arcs leaves about this much of a share that is truly zero.
+const NOISE: f64 = 1e-14;
+
+#[derive(Debug, Deserialize)]
+pub struct Exact(Weighting);
+
+impl ZoneRule for Exact {
+    type Scratch = (Circles, Sweep);
+
+    /// A wider zone holds over a thousand images of each neighbour.
+    const MAX_RADIUS: f64 = 20.0;
+
+    fn weighting(&self) -> Weighting {
+        self.0
+    }
+
+    #[inline(always)]
+    fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, scratch: &mut Self::Scratch) -> f64 {
+        let (circles, sweep) = scratch;
+        circles.collect(zone);
+        let mut twice_integral = 0.0;
+        for circle in 0..circles.len() {
+            twice_integral += sweep.around(simd, circles, circle);
+            if zone.runtime.check().is_err() {
+                break;
+            }
+        }
+        let share = twice_integral / (2.0 * PI * (zone.radius * zone.radius));
+        if share < NOISE { 0.0 } else { share.min(1.0) }
+    }
+}

@@ -1,0 +1,36 @@
+//! No competition: every share is 1.
+
+use crate::error::Result;
+use crate::runtime::Runtime;
+use crate::simd::LANES;
+use crate::stand::Stand;
+
+use super::Shares;
+
+pub struct Alone;
+
+impl Shares for Alone {
+    fn of_all(&mut self, _: &Runtime, _: &Stand, shares: &mut [f64]) -> Result<()> {
+        shares.fill(1.0);
+        Ok(())
+    }
+
+    fn begin_picks(&mut self, _: &Runtime, _: &Stand) -> Result<()> {
+        Ok(())
+    }
+
+    fn of_picks(
+        &mut self,
+        _: &Runtime,
+        _: &Stand,
+        _: &[u32],
+        shares: &mut [f64; LANES],
+    ) -> Result<usize> {
+        shares[0] = 1.0;
+        Ok(1)
+    }
+
+    fn changed(&mut self, _: &Runtime, _: &Stand, _: usize) -> Result<bool> {
+        Ok(true)
+    }
+}

@@ -1,0 +1,86 @@
+//! The sample points of a zone: the cell centres of a square grid that lie in the unit disc.
+//!
+//! Eight points form a tile of four columns by two rows, ten tiles a strip, and a row of strips a
+//! band. A strip fits in registers, and the paper's grid of 20 is one band of five strips.
+
+use serde::Deserialize;
+
+use crate::simd::{Eight, LANES};
+
+use super::zone::Weighting;
+
+pub const TILES: usize = 10;
+/// Vectors that hold a band's twenty rows.
+pub const ROW_VECTORS: usize = 3;
+
+#[derive(Debug)]
+pub struct Strip {
+    /// Each of its four columns' x, twice.
+    pub columns: Eight,
+    pub extent: Extent,
+    /// The focal plant's own weight at each point: 1 in the disc. Outside it is overwhelming,
+    /// which makes the point's share nothing.
+    pub tiles: [Eight; TILES],
+}
+
+#[derive(Debug)]
+pub struct Band {
+    pub rows: [Eight; ROW_VECTORS],
+    pub extent: Extent,
+    pub strips: Vec<Strip>,
+}
+
+/// A range of x or y, a little wider than its points so that rounding cannot matter.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub centre: f64,
+    pub half: f64,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(from = "u16")]
+pub struct SampleGrid {
+    pub bands: Vec<Band>,
+    pub points: f64,
+}
+
+impl From<u16> for SampleGrid {
+    fn from(side: u16) -> Self {
+        let side = usize::from(side.max(1));
+        let twice_offset = |cell: usize| (2 * cell + 1) as f64 - side as f64;
+        let position = |cell: usize| twice_offset(cell) / side as f64;
+        let extent = |first: usize, cells: usize| {
+            let (low, high) = (position(first), position(first + cells - 1));
+            Extent { centre: 0.5 * (low + high), half: 0.5 * (high - low) + 1e-6 }
+        };
+        let mut points = 0.0;
+        let mut strip = |first_row: usize, first_column: usize| {
+            let before = points;
+            let mut tiles = [Eight([Weighting::OVERWHELMING; LANES]); TILES];
+            for (tile, weights) in tiles.iter_mut().enumerate() {
+                for (lane, weight) in weights.0.iter_mut().enumerate() {
+                    let x = twice_offset(first_column + lane / 2);
+                    let y = twice_offset(first_row + 2 * tile + lane % 2);
+                    if x * x + y * y <= (side * side) as f64 {
+                        *weight = 1.0;
+                        points += 1.0;
+                    }
+                }
+            }
+            (points > before).then(|| Strip {
+                columns: Eight(std::array::from_fn(|lane| position(first_column + lane / 2))),
+                extent: extent(first_column, 4),
+                tiles,
+            })
+        };
+        let band = |first_row: usize| Band {
+            rows: std::array::from_fn(|vector| {
+                Eight(std::array::from_fn(|lane| position(first_row + vector * LANES + lane)))
+            }),
+            extent: extent(first_row, 2 * TILES),
+            strips: (0..side).step_by(4).filter_map(|column| strip(first_row, column)).collect(),
+        };
+        let bands = (0..side).step_by(2 * TILES).map(band).collect();
+        Self { bands, points }
+    }
+}

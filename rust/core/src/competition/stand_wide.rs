@@ -1,0 +1,79 @@
+//! What rules without positions share: each plant meets the stand only through one total.
+
+use crate::error::Result;
+use crate::runtime::Runtime;
+use crate::simd::{LANES, Lanes, Simd, vectorized};
+use crate::stand::Stand;
+
+use super::Shares;
+use super::running_sum::RunningSum;
+
+pub trait StandWideRule: Sync {
+    /// What one plant adds to the total.
+    fn term(&self, stand: &Stand, plant: usize) -> f64;
+
+    /// The shares of plants with these `terms`, in a stand of `count` whose terms sum to `total`.
+    fn share<S: Simd>(&self, stand: &Stand, total: f64, count: f64, terms: Lanes<S>) -> Lanes<S>;
+}
+
+struct StandWide<'a, R> {
+    rule: &'a R,
+    terms: Vec<f64>,
+    total: RunningSum,
+    count: f64,
+}
+
+pub fn for_stand<R: StandWideRule>(rule: &R) -> Box<dyn Shares + '_> {
+    let total = RunningSum::default();
+    Box::new(StandWide { rule, terms: Vec::new(), total, count: 0.0 })
+}
+
+impl<R: StandWideRule> StandWide<'_, R> {
+    fn fill(&self, runtime: &Runtime, stand: &Stand, terms: &[f64], shares: &mut [f64]) {
+        vectorized!(runtime.level, |simd| {
+            for start in (0..terms.len()).step_by(LANES) {
+                let terms = Lanes::read(simd, terms, start, 1.0);
+                self.rule.share(stand, self.total.value(), self.count, terms).write(shares, start);
+            }
+        });
+    }
+}
+
+impl<R: StandWideRule> Shares for StandWide<'_, R> {
+    fn of_all(&mut self, runtime: &Runtime, stand: &Stand, shares: &mut [f64]) -> Result<()> {
+        self.begin_picks(runtime, stand)?;
+        self.fill(runtime, stand, &self.terms, shares);
+        Ok(())
+    }
+
+    fn begin_picks(&mut self, _: &Runtime, stand: &Stand) -> Result<()> {
+        self.terms.clear();
+        self.terms.extend((0..stand.len()).map(|plant| self.rule.term(stand, plant)));
+        self.total = RunningSum::default();
+        self.terms.iter().for_each(|&term| self.total.add(term));
+        self.count = stand.len() as f64;
+        Ok(())
+    }
+
+    fn of_picks(
+        &mut self,
+        runtime: &Runtime,
+        stand: &Stand,
+        picks: &[u32],
+        shares: &mut [f64; LANES],
+    ) -> Result<usize> {
+        self.fill(runtime, stand, &[self.terms[picks[0] as usize]], shares);
+        Ok(1)
+    }
+
+    fn changed(&mut self, _: &Runtime, stand: &Stand, plant: usize) -> Result<bool> {
+        self.total.add(-self.terms[plant]);
+        if stand.crown[plant] == 0.0 {
+            self.count -= 1.0;
+        } else {
+            self.terms[plant] = self.rule.term(stand, plant);
+            self.total.add(self.terms[plant]);
+        }
+        Ok(false)
+    }
+}

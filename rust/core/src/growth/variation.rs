@@ -1,0 +1,35 @@
+//! Random factors on the growth rate: Wiegand's variants G2 to G4.
+
+use serde::Deserialize;
+
+use crate::random::{Key, normal, uniform};
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Variation {
+    per_plant: f64,
+    per_step: f64,
+    dieback: f64,
+    boost: f64,
+}
+
+impl Variation {
+    /// One lasting factor for each plant, or none if plants do not differ.
+    pub fn plant_factors(&self, key: Key, ids: &[u32]) -> Vec<f64> {
+        if self.per_plant == 0.0 {
+            return Vec::new();
+        }
+        let factor = |&id: &u32| 1.0 + self.per_plant * normal(&mut key.child(id.into()).draws());
+        ids.iter().map(factor).collect()
+    }
+
+    /// The factor of update `number` in the step that `key` stands for.
+    #[inline(always)]
+    pub fn step_factor(&self, key: Key, number: u64) -> f64 {
+        if self.per_step == 0.0 && self.dieback == 0.0 {
+            return self.boost;
+        }
+        let mut draws = key.child(number).draws();
+        let mean = if uniform(&mut draws) < self.dieback { -1.0 } else { self.boost };
+        mean + self.per_step * normal(&mut draws)
+    }
+}

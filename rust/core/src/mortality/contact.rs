@@ -1,0 +1,141 @@
+//! From the highest rank down, a disc is removed if it overlaps a surviving one of higher rank.
+//!
+//! Most discs touch nothing of higher rank and survive whatever happens to the others. One pass
+//! across threads finds the rest, and only those are sorted and settled in turn.
+
+use std::cmp::Reverse;
+
+use crate::error::Result;
+use crate::runtime::{CHUNK, Runtime, Spares};
+use crate::simd::{LANES, vectorized};
+use crate::space::{DiscIndex, Found, Plot};
+
+use super::Fate;
+
+/// Stands for "no rival".
+pub const ALONE: u32 = u32::MAX;
+
+pub struct Contacts {
+    index: DiscIndex,
+    rivals: Vec<u32>,
+    threatened: Vec<(Reverse<u128>, u32)>,
+    spares: Spares<([Found; 2], Found)>,
+}
+
+impl Contacts {
+    pub fn new(plot: &Plot) -> Self {
+        let (index, spares) = (DiscIndex::new(plot), Spares::default());
+        Self { index, rivals: Vec::new(), threatened: Vec::new(), spares }
+    }
+
+    /// For each disc, one of higher rank that overlaps it, or [`ALONE`]. No two ranks may be equal.
+    pub fn find_rivals(
+        &mut self,
+        runtime: &Runtime,
+        positions: [&[f64]; 2],
+        radius: impl Fn(usize) -> f64 + Sync,
+        rank: &(impl Fn(usize) -> u128 + Sync),
+    ) -> Result<&[u32]> {
+        self.index.rebuild(runtime, positions, radius)?;
+        self.rivals.resize(positions[0].len(), ALONE);
+        let (index, spares) = (&self.index, &self.spares);
+        runtime.chunks(&mut self.rivals, CHUNK, |start, rivals| {
+            spares.with(|(near, _)| {
+                vectorized!(runtime.level, |simd| {
+                    for (rival, disc) in rivals.iter_mut().zip(start..) {
+                        if disc % LANES == 0 {
+                            runtime.check()?;
+                            index.leaves_near(simd, disc, near);
+                        }
+                        let found = index
+                            .find_overlapping(simd, disc, near, |other| rank(other) > rank(disc));
+                        *rival = found.map_or(ALONE, |other| other as u32);
+                    }
+                    Ok(())
+                })
+            })
+        })?;
+        Ok(&self.rivals)
+    }
+
+    /// Mark the living discs that lose a contact.
+    pub fn settle(
+        &mut self,
+        runtime: &Runtime,
+        positions: [&[f64]; 2],
+        radius: &[f64],
+        rank: impl Fn(usize) -> u128 + Sync,
+        fates: &mut [Fate],
+    ) -> Result<()> {
+        let living = |disc: usize| match fates[disc] {
+            Fate::Alive => radius[disc],
+            _ => DiscIndex::ABSENT,
+        };
+        self.find_rivals(runtime, positions, living, &rank)?;
+        self.threatened.clear();
+        for (disc, &rival) in self.rivals.iter().enumerate().filter(|&(_, &rival)| rival != ALONE) {
+            if self.rivals[rival as usize] == ALONE {
+                fates[disc] = Fate::Contact;
+            } else {
+                self.threatened.push((Reverse(rank(disc)), disc as u32));
+            }
+        }
+        runtime.sort(&mut self.threatened);
+        for &(Reverse(own), disc) in &self.threatened {
+            let disc = disc as usize;
+            if fates[disc] != Fate::Alive {
+                continue;
+            }
+            if fates[self.rivals[disc] as usize] == Fate::Alive {
+                fates[disc] = Fate::Contact;
+                continue;
+            }
+            runtime.check()?;
+            self.spares.with(|(near, found)| {
+                vectorized!(runtime.level, |simd| {
+                    self.index.leaves_near(simd, disc, near);
+                    let survives = |other: usize| fates[other] == Fate::Alive && rank(other) > own;
+                    // The winner clears all that it touches, so that a heap is searched only once.
+                    if let Some(winner) = self.index.find_overlapping(simd, disc, near, survives) {
+                        self.index.leaves_near(simd, winner, near);
+                        self.index.overlapping(simd, winner, near, found);
+                        for &loser in found.as_slice() {
+                            fates[loser as usize] = Fate::Contact;
+                        }
+                    }
+                });
+            });
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Key, uniform};
+    use crate::simd::Level;
+
+    #[test]
+    fn survivors_are_those_of_the_plain_greedy_rule() {
+        for case in 0..40 {
+            let mut random = Key::new(case, 0).stream();
+            let mut draw =
+                |most: f64| -> Vec<f64> { (0..400).map(|_| most * uniform(&mut random)).collect() };
+            let (x, y, radius) = (draw(1.0), draw(1.0), draw(0.01 * (case + 1) as f64));
+            let plot = Plot::new(1.0, 1.0, false);
+            let mut fates = vec![Fate::Alive; 400];
+            let rank = |disc: usize| u128::MAX - disc as u128;
+            let runtime = Runtime::new(1, Level::best());
+            Contacts::new(&plot).settle(&runtime, [&x, &y], &radius, rank, &mut fates).unwrap();
+
+            let mut kept: Vec<usize> = Vec::new();
+            for i in 0..400 {
+                let touches = |&j: &usize| (x[i] - x[j]).hypot(y[i] - y[j]) < radius[i] + radius[j];
+                let survives = !kept.iter().any(touches);
+                assert_eq!(fates[i] == Fate::Alive, survives);
+                kept.extend(survives.then_some(i));
+            }
+        }
+    }
+}

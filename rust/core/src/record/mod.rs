@@ -1,0 +1,8 @@
+//! What is kept of a run.
+
+mod plants;
+mod series;
+mod statistics;
+
+pub use plants::PlantRecords;
+pub use series::{MEASURES, Recorder, Series};

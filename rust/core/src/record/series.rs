@@ -1,0 +1,120 @@
+//! Stand-level records over time.
+
+use std::f64::consts::PI;
+
+use crate::mortality::{CAUSES, Fate};
+use crate::runtime::Runtime;
+use crate::scenario::Scenario;
+use crate::stand::Stand;
+
+use super::statistics::{Statistics, count_bins};
+
+pub const MEASURES: [&str; 10] = [
+    "density",
+    "mean_size",
+    "gini",
+    "cv",
+    "skewness",
+    "cover",
+    "effective_number",
+    "effective_mean_size",
+    "removed_size",
+    "weather",
+];
+
+/// Each column runs over replicates, then records, then bins or causes.
+#[derive(Default)]
+pub struct Series {
+    pub count: Vec<i64>,
+    pub measures: [Vec<f64>; MEASURES.len()],
+    pub size_counts: Vec<i32>,
+    pub deaths: Vec<i32>,
+}
+
+impl Series {
+    pub fn zeros(scenario: &Scenario, replicates: usize) -> Self {
+        let records = replicates * scenario.schedule.records();
+        Self {
+            count: vec![0; records],
+            measures: std::array::from_fn(|_| vec![0.0; records]),
+            size_counts: vec![0; records * (scenario.bin_borders.len() + 1)],
+            deaths: vec![0; records * CAUSES.len()],
+        }
+    }
+
+    /// Copy in the series of one replicate.
+    pub fn set(&mut self, replicate: usize, one: &Self) {
+        fn set<T: Copy>(all: &mut [T], replicate: usize, one: &[T]) {
+            all[replicate * one.len()..][..one.len()].copy_from_slice(one);
+        }
+        set(&mut self.count, replicate, &one.count);
+        set(&mut self.size_counts, replicate, &one.size_counts);
+        set(&mut self.deaths, replicate, &one.deaths);
+        for (all, one) in self.measures.iter_mut().zip(&one.measures) {
+            set(all, replicate, one);
+        }
+    }
+}
+
+/// What has happened since the last record.
+#[derive(Default)]
+struct Interval {
+    deaths: [i32; CAUSES.len()],
+    removed_size: f64,
+    weather: f64,
+    steps: f64,
+}
+
+/// Gathers the series of one replicate.
+#[derive(Default)]
+pub struct Recorder {
+    pub series: Series,
+    interval: Interval,
+    sorted: Vec<u64>,
+}
+
+impl Recorder {
+    pub fn note_weather(&mut self, level: f64) {
+        self.interval.weather += level;
+        self.interval.steps += 1.0;
+    }
+
+    pub fn note_death(&mut self, fate: Fate, size: f64) {
+        self.interval.deaths[fate as usize] += 1;
+        if fate == Fate::Thinning {
+            self.interval.removed_size += size;
+        }
+    }
+
+    pub fn record(&mut self, runtime: &Runtime, stand: &Stand, bin_borders: &[f64]) {
+        let mut crowns = 0.0;
+        self.sorted.clear();
+        runtime.both(
+            stand.len(),
+            || self.sorted.extend(stand.size.iter().map(|size| size.to_bits())),
+            || crowns = stand.crown.iter().fold(0.0, |sum, radius| sum + radius * radius),
+        );
+        runtime.sort(&mut self.sorted);
+        let Statistics { mean, gini, cv, skewness } = Statistics::of_sorted(&self.sorted);
+        let Interval { deaths, removed_size, weather, steps } = std::mem::take(&mut self.interval);
+        let (count, area, spread) = (stand.len() as f64, stand.plot.area(), 1.0 + cv * cv);
+        let values: [f64; MEASURES.len()] = [
+            count / area,
+            mean,
+            gini,
+            cv,
+            skewness,
+            PI * crowns / area,
+            count / spread,
+            mean * spread,
+            removed_size,
+            if steps > 0.0 { weather / steps } else { f64::NAN },
+        ];
+        for (column, value) in self.series.measures.iter_mut().zip(values) {
+            column.push(value);
+        }
+        self.series.count.push(stand.len() as i64);
+        self.series.deaths.extend(deaths);
+        count_bins(&self.sorted, bin_borders, &mut self.series.size_counts);
+    }
+}

@@ -1,0 +1,137 @@
+//! Threads, vector level, cancellation and progress for one call into the engine.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::simd::Level;
+
+/// Plants handled as one task. Results never depend on it, or on which thread takes a task.
+pub const CHUNK: usize = 2048;
+/// Below this many items a cheap pass is quicker on one thread.
+const WORTH_SHARING: usize = 8 * CHUNK;
+
+pub struct Runtime {
+    pub level: Level,
+    pub threads: usize,
+    cancelled: AtomicBool,
+    steps_done: AtomicU64,
+}
+
+impl Runtime {
+    pub fn new(threads: usize, level: Level) -> Self {
+        Self {
+            level,
+            threads: threads.max(1),
+            cancelled: AtomicBool::new(false),
+            steps_done: AtomicU64::new(0),
+        }
+    }
+
+    /// Run `work` with a pool of its own. Rayon's global pool would hang in a forked child.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        if self.threads == 1 {
+            return work();
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads);
+        pool.build()?.install(work)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// Every loop that can run for long calls this.
+    #[inline(always)]
+    pub fn check(&self) -> Result<()> {
+        match self.cancelled.load(Relaxed) {
+            true => Err(Error::Cancelled),
+            false => Ok(()),
+        }
+    }
+
+    pub fn advance(&self, steps: u64) {
+        self.steps_done.fetch_add(steps, Relaxed);
+    }
+
+    /// Steps finished, summed over replicates.
+    pub fn steps_done(&self) -> u64 {
+        self.steps_done.load(Relaxed)
+    }
+
+    /// Call `work` on each task, across threads if there are several tasks.
+    pub fn each<T: Send>(
+        &self,
+        mut tasks: impl ExactSizeIterator<Item = T>,
+        work: impl Fn(T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let checked = |task| self.check().and_then(|()| work(task));
+        if self.threads == 1 || tasks.len() < 2 {
+            return tasks.try_for_each(checked);
+        }
+        // Short runs of tasks keep both threads busy to the end of a pass.
+        let tasks = tasks.collect::<Vec<_>>().into_par_iter().with_max_len(4);
+        tasks.try_for_each(checked)
+    }
+
+    /// Call `work` on each run of `length` items, with the position of its first.
+    pub fn chunks<T: Send>(
+        &self,
+        items: &mut [T],
+        length: usize,
+        work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let tasks = items.chunks_mut(length).enumerate();
+        self.each(tasks, |(number, chunk)| work(number * length, chunk))
+    }
+
+    /// Run two cheap passes over `items` items.
+    pub fn both(&self, items: usize, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
+        if self.threads > 1 && items > WORTH_SHARING {
+            rayon::join(first, second);
+        } else {
+            first();
+            second();
+        }
+    }
+
+    /// Equal items must be interchangeable, or the order would depend on the threads.
+    pub fn sort<T: Ord + Send>(&self, items: &mut [T]) {
+        self.sort_on(items, self.threads);
+    }
+
+    // Splitting at the median lets each thread use the standard sort, which is faster than rayon's.
+    fn sort_on<T: Ord + Send>(&self, items: &mut [T], threads: usize) {
+        let too_long_to_wait_for = items.len() > 1 << 21;
+        if self.check().is_err() {
+            return;
+        }
+        if !too_long_to_wait_for && (threads < 2 || items.len() <= WORTH_SHARING) {
+            return items.sort_unstable();
+        }
+        let count = items.len();
+        let (low, _, high) = items.select_nth_unstable(count / 2);
+        let threads = threads.div_ceil(2);
+        self.both(count, || self.sort_on(low, threads), || self.sort_on(high, threads));
+    }
+}
+
+/// A panic elsewhere is reported where its thread is joined, so poisoning adds nothing.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Working memory that tasks borrow, so that steps do not allocate.
+#[derive(Default)]
+pub struct Spares<T>(Mutex<Vec<T>>);
+
+impl<T: Default> Spares<T> {
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let mut spare = lock(&self.0).pop().unwrap_or_default();
+        let result = work(&mut spare);
+        lock(&self.0).push(spare);
+        result
+    }
+}

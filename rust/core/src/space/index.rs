@@ -1,0 +1,307 @@
+//! Finds overlapping discs.
+//!
+//! Discs come in the order of their spatial hash. Each eight form a leaf, and a tree of bounding
+//! boxes, eight to a node, stands over the leaves. Boxes fit the discs in them, so there is no cell
+//! size to choose: a giant slows only its own leaf, and a cluster just has smaller boxes. Plants
+//! never move, so the order lasts and a rebuild is one linear pass.
+
+use crate::error::Result;
+use crate::runtime::{CHUNK, Runtime};
+use crate::simd::{Eight, LANES, Lanes, Simd, push_set_lanes, set_bits, vectorized};
+
+use super::{Axis, Plot};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Disc {
+    pub x: f64,
+    pub y: f64,
+    pub radius: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Leaf {
+    x: Eight,
+    y: Eight,
+    radius: Eight,
+}
+
+/// Eight boxes, by centre and half side. An unused one has half sides of −∞.
+#[derive(Clone, Copy)]
+struct Node {
+    x: Eight,
+    y: Eight,
+    half_width: Eight,
+    half_height: Eight,
+}
+
+impl Node {
+    const EMPTY: Self = Self {
+        x: Eight([0.0; LANES]),
+        y: Eight([0.0; LANES]),
+        half_width: Eight([f64::NEG_INFINITY; LANES]),
+        half_height: Eight([f64::NEG_INFINITY; LANES]),
+    };
+
+    #[inline(always)]
+    fn around(leaf: &Leaf) -> Self {
+        let (x, y) = (leaf.x, leaf.y);
+        Self { x, y, half_width: leaf.radius, half_height: leaf.radius }
+    }
+
+    /// Make box `slot` the bounds of the boxes in `inner`.
+    #[inline(always)]
+    fn enclose<S: Simd>(&mut self, simd: S, slot: usize, inner: &Self) {
+        (self.x.0[slot], self.half_width.0[slot]) = span(inner.x.load(simd), inner.half_width);
+        (self.y.0[slot], self.half_height.0[slot]) = span(inner.y.load(simd), inner.half_height);
+    }
+}
+
+#[inline(always)]
+fn span<S: Simd>(centres: Lanes<S>, halves: Eight) -> (f64, f64) {
+    let halves = halves.load(centres.simd);
+    let (low, high) = (-(halves - centres).greatest(), (centres + halves).greatest());
+    if low > high {
+        return (0.0, f64::NEG_INFINITY);
+    }
+    // The margin covers rounding, so that a box never hides an overlap.
+    let margin = 1e-12 * (low.abs() + high.abs());
+    (0.5 * (low + high), 0.5 * (high - low) + margin)
+}
+
+/// A list of leaves or discs, with spare room so that it can be filled eight at a time.
+#[derive(Default)]
+pub struct Found {
+    items: Vec<u32>,
+    length: usize,
+}
+
+impl Found {
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[u32] {
+        &self.items[..self.length]
+    }
+
+    /// Empty the list, with room for `groups` groups of eight.
+    #[inline(always)]
+    fn reset(&mut self, groups: usize) {
+        self.length = 0;
+        if self.items.len() < groups * LANES {
+            self.items.resize(groups * LANES, 0);
+        }
+    }
+}
+
+pub struct DiscIndex {
+    axes: [Axis; 2],
+    leaves: Vec<Leaf>,
+    /// The first level bounds the leaves; the last is one node.
+    levels: Vec<Vec<Node>>,
+}
+
+impl DiscIndex {
+    /// The radius of a disc that takes no part.
+    pub const ABSENT: f64 = f64::NEG_INFINITY;
+
+    pub fn new(plot: &Plot) -> Self {
+        Self { axes: plot.axes(), leaves: Vec::new(), levels: Vec::new() }
+    }
+
+    /// Any order of discs gives right answers; [`super::curve_order`] gives quick ones.
+    pub fn rebuild(
+        &mut self,
+        runtime: &Runtime,
+        [x, y]: [&[f64]; 2],
+        radius: impl Fn(usize) -> f64 + Sync,
+    ) -> Result<()> {
+        let leaf_count = x.len().div_ceil(LANES).max(1);
+        self.leaves.resize(leaf_count, Leaf::default());
+        let depth = (leaf_count - 1).max(1).ilog(LANES) as usize + 1;
+        self.levels.resize(depth, Vec::new());
+        let mut count = leaf_count;
+        for level in &mut self.levels {
+            count = count.div_ceil(LANES);
+            level.resize(count, Node::EMPTY);
+            level[count - 1] = Node::EMPTY;
+        }
+        let nodes = self.levels[0].chunks_mut(CHUNK / LANES / LANES);
+        let tasks = self.leaves.chunks_mut(CHUNK / LANES).zip(nodes).enumerate();
+        runtime.each(tasks, |(task, (leaves, nodes))| {
+            vectorized!(runtime.level, |simd| {
+                for (number, leaf) in leaves.iter_mut().enumerate() {
+                    let first = task * CHUNK + number * LANES;
+                    leaf.x = Lanes::read(simd, x, first, 0.0).store();
+                    leaf.y = Lanes::read(simd, y, first, 0.0).store();
+                    for (slot, disc) in leaf.radius.0.iter_mut().zip(first..) {
+                        *slot = if disc < x.len() { radius(disc) } else { Self::ABSENT };
+                    }
+                }
+                for (number, leaf) in leaves.iter().enumerate() {
+                    nodes[number / LANES].enclose(simd, number % LANES, &Node::around(leaf));
+                }
+            });
+            Ok(())
+        })?;
+        for depth in 1..depth {
+            let (lower, upper) = self.levels.split_at_mut(depth);
+            vectorized!(runtime.level, |simd| {
+                for (number, node) in lower[depth - 1].iter().enumerate() {
+                    upper[0][number / LANES].enclose(simd, number % LANES, node);
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// Change one radius and refit the boxes above it.
+    #[inline(always)]
+    pub fn resize<S: Simd>(&mut self, simd: S, disc: usize, radius: f64) {
+        let mut number = disc / LANES;
+        self.leaves[number].radius.0[disc % LANES] = radius;
+        let mut inner = Node::around(&self.leaves[number]);
+        for level in &mut self.levels {
+            level[number / LANES].enclose(simd, number % LANES, &inner);
+            number /= LANES;
+            inner = level[number];
+        }
+    }
+
+    #[inline(always)]
+    pub fn disc(&self, disc: usize) -> Disc {
+        let (leaf, lane) = (&self.leaves[disc / LANES], disc % LANES);
+        Disc { x: leaf.x.0[lane], y: leaf.y.0[lane], radius: leaf.radius.0[lane] }
+    }
+
+    /// List, in order, the leaves that may overlap the leaf that holds `disc`.
+    #[inline(always)]
+    pub fn leaves_near<S: Simd>(&self, simd: S, disc: usize, near: &mut [Found; 2]) {
+        let (own, slot) = (&self.levels[0][disc / LANES / LANES], disc / LANES % LANES);
+        let [across, up] = self.axes;
+        let [current, next] = near;
+        current.reset(1);
+        current.items[0] = 0;
+        current.length = 1;
+        for level in self.levels.iter().rev() {
+            next.reset(current.length);
+            for &number in current.as_slice() {
+                let node = &level[number as usize];
+                let dx = across.distance(node.x.load(simd) - own.x.0[slot]);
+                let dy = up.distance(node.y.load(simd) - own.y.0[slot]);
+                let meets = dx.le(node.half_width.load(simd) + own.half_width.0[slot])
+                    & dy.le(node.half_height.load(simd) + own.half_height.0[slot]);
+                let first = number * LANES as u32;
+                push_set_lanes(&mut next.items, &mut next.length, first, meets.bits());
+            }
+            std::mem::swap(current, next);
+        }
+    }
+
+    /// A bit for each other disc of `leaf` that overlaps disc `number`. Tangent discs do not.
+    #[inline(always)]
+    fn overlap_bits<S: Simd>(&self, simd: S, number: usize, disc: Disc, leaf: usize) -> u8 {
+        let [across, up] = self.axes;
+        let others = &self.leaves[leaf];
+        let dx = across.distance(others.x.load(simd) - disc.x);
+        let dy = up.distance(others.y.load(simd) - disc.y);
+        let reach = others.radius.load(simd) + disc.radius;
+        // Keeping the sign of the reach rules out absent discs.
+        let bits = (dx.square() + dy.square()).lt(reach * reach.abs()).bits();
+        bits & !(u8::from(leaf == number / LANES) << (number % LANES))
+    }
+
+    /// List, in order, the other discs that overlap `disc`, given [`Self::leaves_near`] it.
+    #[inline(always)]
+    pub fn overlapping<S: Simd>(&self, simd: S, disc: usize, near: &[Found; 2], found: &mut Found) {
+        let own = self.disc(disc);
+        found.reset(near[0].length);
+        let (items, mut length) = (found.items.as_mut_slice(), 0);
+        for &leaf in near[0].as_slice() {
+            let bits = self.overlap_bits(simd, disc, own, leaf as usize);
+            push_set_lanes(items, &mut length, leaf * LANES as u32, bits);
+        }
+        found.length = length;
+    }
+
+    /// The first disc that overlaps `disc` and is `wanted`, given [`Self::leaves_near`] it.
+    #[inline(always)]
+    pub fn find_overlapping<S: Simd>(
+        &self,
+        simd: S,
+        disc: usize,
+        near: &[Found; 2],
+        mut wanted: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        let own = self.disc(disc);
+        for &leaf in near[0].as_slice() {
+            for lane in set_bits(self.overlap_bits(simd, disc, own, leaf as usize)) {
+                let other = leaf as usize * LANES + lane;
+                if wanted(other) {
+                    return Some(other);
+                }
+            }
+        }
+        None
+    }
+
+    /// Call `visit` with each disc's entry of `results` and the other discs that overlap it.
+    pub fn for_each_disc<T: Send>(
+        &self,
+        runtime: &Runtime,
+        results: &mut [T],
+        visit: impl Fn(usize, &[u32], &mut T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        runtime.chunks(results, CHUNK, |start, results| {
+            let (mut near, mut found) = Default::default();
+            vectorized!(runtime.level, |simd| {
+                for (result, disc) in results.iter_mut().zip(start..) {
+                    runtime.check()?;
+                    if disc % LANES == 0 {
+                        self.leaves_near(simd, disc, &mut near);
+                    }
+                    self.overlapping(simd, disc, &near, &mut found);
+                    visit(disc, found.as_slice(), result)?;
+                }
+                Ok(())
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Key, uniform};
+    use crate::simd::Level;
+
+    #[test]
+    fn finds_what_all_pairs_find() {
+        for case in 0..120u64 {
+            let mut random = Key::new(case, 0).stream();
+            let plot = Plot::new(3.0, 11.0, case % 2 == 0);
+            let count = [0, 1, 8, 9, 64, 65, 513, 700][case as usize / 2 % 8];
+            let scale = [0.01, 0.3, 30.0][case as usize % 3];
+            let mut draw = |most: f64, power| -> Vec<f64> {
+                (0..count).map(|_| most * uniform(&mut random).powi(power)).collect()
+            };
+            let (x, y, radius) = (draw(3.0, 1), draw(11.0, 1), draw(scale, 6));
+            let levels = Level::available();
+            let runtime = Runtime::new(1, levels[case as usize / 16 % levels.len()]);
+            let mut index = DiscIndex::new(&plot);
+            index.rebuild(&runtime, [&x, &y], |disc| radius[disc]).unwrap();
+
+            let [across, up] = plot.axes();
+            let mut visited = vec![false; count];
+            let compare = |i: usize, found: &[u32], visited: &mut bool| {
+                let overlaps = |&j: &usize| {
+                    let dx = across.scalar_distance(x[i] - x[j]);
+                    j != i && dx.hypot(up.scalar_distance(y[i] - y[j])) < radius[i] + radius[j]
+                };
+                let expected: Vec<u32> = (0..count).filter(overlaps).map(|j| j as u32).collect();
+                assert_eq!(found, expected);
+                *visited = true;
+                Ok(())
+            };
+            index.for_each_disc(&runtime, &mut visited, compare).unwrap();
+            assert!(visited.iter().all(|&visited| visited));
+        }
+    }
+}

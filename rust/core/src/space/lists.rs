@@ -1,0 +1,124 @@
+//! Neighbour lists that last while plants grow and die one at a time.
+//!
+//! Each plant's list is made for a reach somewhat beyond its zone. Only a plant that outgrows its
+//! reach is searched again.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::error::{Error, Result};
+use crate::runtime::Runtime;
+use crate::simd::vectorized;
+
+use super::{DiscIndex, Found, Plot};
+
+const REACH_PER_RADIUS: f64 = 1.1;
+/// About 2 GB of lists.
+const MAX_PAIRS: usize = 250_000_000;
+
+pub struct NeighbourLists {
+    reaches: DiscIndex,
+    ids: Vec<u32>,
+    lists: Vec<Vec<u32>>,
+    entries: AtomicUsize,
+    near: [Found; 2],
+    found: Found,
+}
+
+fn count_entries(entries: &AtomicUsize, added: usize) -> Result<()> {
+    match entries.fetch_add(added, Relaxed) > 2 * MAX_PAIRS {
+        true => Err(Error::TooManyPairs(MAX_PAIRS)),
+        false => Ok(()),
+    }
+}
+
+impl NeighbourLists {
+    pub fn new(plot: &Plot) -> Self {
+        Self {
+            reaches: DiscIndex::new(plot),
+            ids: Vec::new(),
+            lists: Vec::new(),
+            entries: AtomicUsize::new(0),
+            near: Default::default(),
+            found: Found::default(),
+        }
+    }
+
+    /// Every plant whose zone overlaps that of `plant`, and a few more.
+    #[inline(always)]
+    pub fn of(&self, plant: usize) -> &[u32] {
+        &self.lists[plant]
+    }
+
+    /// Make the lists on the first call. On later ones, drop the plants that have left `ids`.
+    pub fn follow(
+        &mut self,
+        runtime: &Runtime,
+        ids: &[u32],
+        positions: [&[f64]; 2],
+        radius: impl Fn(usize) -> f64 + Sync,
+    ) -> Result<()> {
+        if self.ids.is_empty() {
+            self.reaches.rebuild(runtime, positions, |plant| REACH_PER_RADIUS * radius(plant))?;
+            self.lists = vec![Vec::new(); ids.len()];
+            self.reaches.for_each_disc(runtime, &mut self.lists, |_, found, list| {
+                list.extend_from_slice(found);
+                count_entries(&self.entries, found.len())
+            })?;
+        } else if self.ids.len() != ids.len() {
+            let reaches = self.renumber(ids);
+            self.reaches.rebuild(runtime, positions, |plant| reaches[plant])?;
+        } else {
+            return Ok(());
+        }
+        ids.clone_into(&mut self.ids);
+        Ok(())
+    }
+
+    /// Returns the reaches of the plants that are left.
+    fn renumber(&mut self, ids: &[u32]) -> Vec<f64> {
+        let mut reaches = Vec::with_capacity(ids.len());
+        let mut numbers = vec![None; self.ids.len()];
+        for (old, id) in self.ids.iter().enumerate() {
+            if ids.get(reaches.len()) == Some(id) {
+                numbers[old] = Some(reaches.len() as u32);
+                self.lists.swap(reaches.len(), old);
+                reaches.push(self.reaches.disc(old).radius);
+            }
+        }
+        self.lists.truncate(ids.len());
+        for list in &mut self.lists {
+            list.retain_mut(|other| numbers[*other as usize].map(|new| *other = new).is_some());
+        }
+        *self.entries.get_mut() = self.lists.iter().map(Vec::len).sum();
+        reaches
+    }
+
+    /// Note a plant's new zone radius. Returns whether the lists are as they were.
+    #[inline(always)]
+    pub fn resize(&mut self, runtime: &Runtime, plant: usize, radius: f64) -> Result<bool> {
+        let within_reach = radius <= self.reaches.disc(plant).radius;
+        if !within_reach {
+            self.search_again(runtime, plant, REACH_PER_RADIUS * radius)?;
+        }
+        Ok(within_reach)
+    }
+
+    #[cold]
+    fn search_again(&mut self, runtime: &Runtime, plant: usize, reach: f64) -> Result<()> {
+        vectorized!(runtime.level, |simd| {
+            self.reaches.resize(simd, plant, reach);
+            self.reaches.leaves_near(simd, plant, &mut self.near);
+            self.reaches.overlapping(simd, plant, &self.near, &mut self.found);
+        });
+        let found = self.found.as_slice();
+        for &other in found {
+            let list = &mut self.lists[other as usize];
+            if let Err(place) = list.binary_search(&(plant as u32)) {
+                list.insert(place, plant as u32);
+            }
+        }
+        let added = found.len().saturating_sub(self.lists[plant].len());
+        found.clone_into(&mut self.lists[plant]);
+        count_entries(&self.entries, 2 * added)
+    }
+}

@@ -1,0 +1,11 @@
+//! Where plants are and which of them are near each other.
+
+mod index;
+mod lists;
+mod order;
+mod plot;
+
+pub use index::{DiscIndex, Found};
+pub use lists::NeighbourLists;
+pub use order::{curve_order, permuted};
+pub use plot::{Axis, Plot};

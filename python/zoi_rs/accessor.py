@@ -17,6 +17,7 @@ from zoi_rs.analysis import (
     thinning,
 )
 from zoi_rs.analysis.results import recorded_scenario
+from zoi_rs.dataset import tidy
 
 if TYPE_CHECKING:
     from zoi_rs.plots.stand_plots import StandPlots
@@ -62,6 +63,9 @@ class ZoiAccessor:
     pair_correlation = _method(stand_maps.pair_correlation)
     hegyi = _method(stand_maps.hegyi)
     initial_competitive_effect = _method(stand_maps.initial_competitive_effect)
+
+    to_tidy = _method(tidy.to_tidy)
+    to_csv = _method(tidy.to_csv)
 
     @property
     def plot(self) -> "StandPlots":

@@ -19,7 +19,7 @@ def as_vector(values: Any, name: str) -> Floats:
     """Return one row of finite numbers, with NaN where a value is missing."""
     try:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         elif hasattr(values, "isna"):  # pandas, whose NA does not convert by itself
             values = values.astype(object).where(~values.isna(), np.nan)
         elif isinstance(values, Iterable) and not hasattr(values, "__len__"):

@@ -212,7 +212,7 @@ def _tree_indices(stems: StemMap, sizes: Floats, options: MapOptions) -> dict[st
         "hegyi": neighbours.hegyi_of(stems, sizes, options.radius, torus=False),
     }
     if zones := options.zones:
-        from zoi_rs import resource_share
+        from zoi_rs.simulation.shares import resource_share
 
         radius = found["zone_radius"] = zones.coefficient * sizes**zones.exponent
         weight = radius**2 if zones.weight == "area" else sizes

@@ -138,7 +138,7 @@ def at_mean_size(ds: xr.Dataset, size: float, *, tolerance: float = 0.1) -> xr.D
         return record
     reached = stands.variable(~missed)
     blanked = {
-        name: record[name].variable.where(reached)
+        name: record[name].where(reached).variable
         for name, variable in ds.variables.items()
         if "time" in variable.dims
     }

@@ -1,5 +1,6 @@
 """Whether stems are clustered, random or regular: Clark-Evans, Ripley's K and pair correlation."""
 
+import math
 from typing import Literal, get_args
 
 import numpy as np
@@ -49,7 +50,7 @@ def distances(r: ArrayLike | None, shorter_side: float) -> Floats:
 def _reach(stems: StemMap, correction: PairCorrection) -> float:
     """The distance up to which an edge correction is unbiased."""
     side = min(stems.width, stems.height)
-    return {"none": np.inf, "translation": np.nextafter(side, 0)}.get(correction, side / 2)
+    return {"none": math.inf, "translation": math.nextafter(side, 0)}.get(correction, side / 2)
 
 
 def _pair_sums(stems: StemMap, r: Floats, correction: PairCorrection, bandwidth: float) -> Floats:
@@ -61,7 +62,7 @@ def _pair_sums(stems: StemMap, r: Floats, correction: PairCorrection, bandwidth:
             "Choose shorter distances."
         )
     sums = _core.pair_sums(stems.x, stems.y, stems.width, stems.height, correction, r, bandwidth)
-    return np.asarray(sums) * stems.area / (len(stems) * (len(stems) - 1))
+    return ratio(np.asarray(sums) * stems.area, len(stems) * (len(stems) - 1))
 
 
 def ripley_k_of(stems: StemMap, r: Floats, correction: PairCorrection) -> dict[str, Floats]:

@@ -57,6 +57,11 @@ def warn(message: str) -> None:
     warnings.warn(message, ZoiWarning, stacklevel=level)
 
 
+def broadcast(variable: xr.Variable, sizes: Mapping[Any, int]) -> NDArray[Any]:
+    """Return the values with exactly these dimensions, in this order."""
+    return np.asarray(variable.set_dims(sizes).values)  # type: ignore[no-untyped-call]
+
+
 class Stands:
     """Variables of a result as arrays of shape (point, replicate, *inner).
 
@@ -86,8 +91,8 @@ class Stands:
     def __getitem__(self, name: str) -> Floats:
         variable = self.ds[name].variable
         inner = {dim: size for dim, size in self._inner.items() if dim in variable.dims}
-        full = variable.set_dims({**self.outer, "replicate": self.replicates, **inner})
-        values = np.asarray(full.values, dtype=np.float64)
+        full = broadcast(variable, {**self.outer, "replicate": self.replicates, **inner})
+        values = np.asarray(full, dtype=np.float64)
         return values.reshape(self.points, self.replicates, *inner.values())
 
     def where(self, affected: Mask) -> str:

@@ -12,7 +12,7 @@ from zoi_rs.analysis import neighbours, point_patterns
 from zoi_rs.analysis.checks import Floats, Mask
 from zoi_rs.analysis.point_patterns import LABELS, NearestCorrection, PairCorrection
 from zoi_rs.analysis.replicates import mean_with_interval
-from zoi_rs.analysis.results import Stands, label, recorded_scenario, require, units
+from zoi_rs.analysis.results import Stands, broadcast, label, recorded_scenario, require, units
 from zoi_rs.analysis.stem_maps import StemMap, stem_map
 from zoi_rs.errors import InputError
 
@@ -34,7 +34,7 @@ def _setting(stands: Stands, section: str, key: str) -> list[Any]:
     """A scenario value at each point: a sweep's coordinate of that name, or the recorded one."""
     name = f"{section}.{key}"
     if name in stands.ds.coords:
-        return list(stands.ds[name].variable.set_dims(stands.outer).values.ravel().tolist())
+        return list(broadcast(stands.ds[name].variable, stands.outer).ravel().tolist())
     return [recorded_scenario(stands.ds)[section].get(key)] * stands.points
 
 
@@ -55,7 +55,7 @@ def _maps(stands: Stands, least: int) -> Iterator[_Map]:
 def _summarised(
     stands: Stands, found: dict[str, Floats], confidence: float | None, r: Floats | None = None
 ) -> xr.Dataset:
-    means = {}
+    means: dict[str, Floats] = {}
     for name, values in found.items():
         means |= mean_with_interval(name, values, confidence)
     if r is None:

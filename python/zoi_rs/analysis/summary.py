@@ -8,16 +8,15 @@ import xarray as xr
 
 from zoi_rs.analysis.arrays import mean, pick
 from zoi_rs.analysis.peak import peak_inequality
-from zoi_rs.analysis.results import Stands, recorded_scenario, units
+from zoi_rs.analysis.results import Stands, broadcast, recorded_scenario, units
 from zoi_rs.analysis.thinning import thinning_line
+from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ZoiWarning
-
-OWN_DIMENSIONS = {"replicate", "time", "snapshot", "plant", "cause", "size_bin", "bounds"}
 
 
 def summarise(ds: xr.Dataset, confidence: float | None) -> dict[str, Any]:
     """Describe a run by its `records`, or a sweep by its `points`. SciPy is only for intervals."""
-    swept = {str(dim): size for dim, size in ds.sizes.items() if dim not in OWN_DIMENSIONS}
+    swept = {str(dim): size for dim, size in ds.sizes.items() if dim not in RUN_DIMENSIONS}
     averaged = {"replicate", "time", *swept}
     names = [
         str(name)
@@ -81,7 +80,7 @@ def _points(
     """Columns with a row for each point: its `settings`, and replicate means at its last record."""
 
     def column(variable: xr.Variable) -> Any:
-        return variable.set_dims(swept).values.ravel()
+        return broadcast(variable, swept).ravel()
 
     settings = {
         str(name): column(coord.variable)
@@ -97,14 +96,14 @@ def _points(
         stands = Stands(ds, [name], inner=["time"] if timed else [])
         average = stands.variable(mean(stands[name], axis=1), ["time"] if timed else [])
         if timed:
-            full = average.set_dims({**swept, "time": ds.sizes["time"]})
-            curves[name] = full.values.reshape(-1, ds.sizes["time"])
+            full = broadcast(average, {**swept, "time": ds.sizes["time"]})
+            curves[name] = full.reshape(-1, ds.sizes["time"])
         else:
             values[name] = column(average)
     if curves:
         # Points of a sweep can end at different times.
         recorded = ~np.isnan(list(curves.values())).all(axis=0)
-        last = ds.sizes["time"] - 1 - recorded[:, ::-1].argmax(axis=-1)
+        last = ds.sizes["time"] - 1 - np.flip(recorded, axis=-1).argmax(axis=-1)
         values |= {"time": ds["time"].values[last]}
         values |= {name: pick(curve, last) for name, curve in curves.items()}
     for statistic in statistics.values():

@@ -304,7 +304,8 @@ def local_slopes(
         whole = 0 * (x[block] + y[block]).sum(axis=-1, keepdims=True)
         flat = [(values[block] + whole).reshape(len(whole), replicates, -1) for values in (x, y)]
         shape = (len(whole), len(weights), -1, window)
-        slopes = fit_lines(*(weighted_curves(v, weights).reshape(shape) for v in flat)).slope
+        mean_x, mean_y = (weighted_curves(values, weights).reshape(shape) for values in flat)
+        slopes = fit_lines(mean_x, mean_y).slope
         slope[block, centres], count[block, centres] = slopes[:, 0], present(whole[..., 0], 1)
         if jackknife:
             without = slopes[:, 1:] + whole[..., 0]

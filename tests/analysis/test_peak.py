@@ -107,6 +107,8 @@ def test_patterns():
     assert met.all_met.values.tolist() == [True, False, False]
     own = ds.zoi.patterns(slope=(-2.5, -1.5), peak_gini=(0.3, 0.4), size_at_peak=(0, np.inf))
     assert (own.p0 & ~own.p1 & own.p2).all()
+    with pytest.warns(zoi.ZoiWarning, match="last record at 1 of 3 points"):
+        ds.where(ds.mean_size < 140).zoi.patterns()
     ds.mean_size.attrs["units"] = "kg"
     with pytest.warns(zoi.ZoiWarning, match="sizes are in kg"):
         ds.zoi.patterns()

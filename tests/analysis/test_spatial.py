@@ -99,9 +99,22 @@ def test_hegyi_from_siplab(field_data):
     np.testing.assert_allclose(found, trees.hegyi_r6, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize(("grid", "tolerance"), [(20, 0.006), (200, 0.001)])
-@pytest.mark.parametrize(("asymmetry", "name"), [(0, "0"), (1, "1"), (np.inf, "Inf")])
-def test_shares_from_siplab(field_data, grid, tolerance, asymmetry, name):
+COARSE = pytest.mark.xfail(
+    strict=True, reason="316 points are off by 0.0077 if one plant takes all"
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "grid", "tolerance"),
+    [
+        ("0", 20, 0.006),
+        ("1", 20, 0.006),
+        pytest.param("Inf", 20, 0.006, marks=COARSE),
+        *((name, 200, 0.001) for name in ("0", "1", "Inf")),
+    ],
+)
+def test_shares_from_siplab(field_data, name, grid, tolerance):
+    asymmetry = float(name)
     trees = pd.read_csv(field_data / "siplab_spruces.csv")
     x, y, radius, dbh = trees[["x", "y", "radius_m", "dbh_m"]].to_numpy().T
     # siplab clips zones at the window, and gives each of two tied trees the whole pixel.

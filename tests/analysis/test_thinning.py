@@ -62,6 +62,15 @@ def test_without_deaths_the_effective_number_is_used_aloud():
         assert np.isnan(ds.zoi.thinning_line(number="census").slope)
 
 
+def test_replicates_that_end_as_one_giant_at_different_times():
+    size = np.exp(np.linspace(0, 20, 200) * np.c_[[0.6, 1, 2]])
+    number = np.maximum(100 * size ** (-2 / 3), 1)
+    ds = result(density=100 / AREA, effective_number=number, effective_mean_size=size)
+    line = ds.zoi.thinning_line(number="effective")
+    np.testing.assert_allclose(line.replicate_slope, -1.5)
+    assert line.min_density * AREA >= 10
+
+
 def test_extinct_replicates_and_points():
     partly, gone = thinning_stand(4), thinning_stand(4)
     for ds, dead in ((partly, np.s_[0, 20:]), (gone, np.s_[:, 1:])):

@@ -214,8 +214,14 @@ def _tree_indices(stems: StemMap, sizes: Floats, options: MapOptions) -> dict[st
     if zones := options.zones:
         from zoi_rs.simulation.shares import resource_share
 
-        radius = found["zone_radius"] = zones.coefficient * sizes**zones.exponent
-        weight = radius**2 if zones.weight == "area" else sizes
+        with np.errstate(over="ignore"):
+            radius = found["zone_radius"] = zones.coefficient * sizes**zones.exponent
+        if not np.median(radius) < np.hypot(stems.width, stems.height):
+            warn(
+                f"A typical zone has a radius of {np.median(radius):.4g} m, beyond the whole "
+                "plot. --zone-radius is metres per unit of size: for 15 times a dbh in cm, 0.15."
+            )
+        weight = (sizes / sizes.max()) ** (2 * zones.exponent if zones.weight == "area" else 1)
         found["share"] = resource_share(
             stems.x, stems.y, radius, weight, grid=zones.grid, asymmetry=zones.asymmetry
         )

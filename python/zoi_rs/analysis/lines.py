@@ -25,6 +25,9 @@ def _quantile_line(x: Floats, y: Floats, quantile: float) -> tuple[Floats, Float
     With the intercept at its best, the loss is convex in the slope. This solves all lines together,
     where a linear program would be needed for each.
     """
+    # A phase is a small part of a run, so it pays to drop the gaps before sorting many times.
+    kept = np.argsort(np.isnan(x), kind="stable")[..., : max(1, present(x).max())]
+    x, y = (np.take_along_axis(values, kept, axis=-1) for values in (x, y))
     below = quantile * present(x)[..., None]
     # The loss's derivative for each residual in rank order; the one on the line balances the rest.
     pull = quantile - np.clip(below - np.arange(x.shape[-1]), 0, 1)

@@ -49,7 +49,14 @@ def patterns(
     line = thinning_line(
         ds, number="census", response="density", size_range=thinning_sizes, confidence=confidence
     )
-    measured = {**line.data_vars, **peak_inequality(ds, confidence=confidence, seed=seed).data_vars}
+    peak = peak_inequality(ds, confidence=confidence, seed=seed)
+    if unfinished := int(peak["at_last_record"].sum()):
+        where = f" at {unfinished} of {peak['peak_gini'].size} points" if peak.dims else ""
+        warn(
+            f"Inequality is highest at the last record{where}, so P1 and P2 may not judge its "
+            "true peak. Run for longer."
+        )
+    measured = {**line.data_vars, **peak.data_vars}
     found = {}
     for pattern, (name, (low, high)) in tests.items():
         met = (low <= measured[name]) & (measured[name] <= high)

@@ -35,6 +35,18 @@ def _setting(stands: Stands, section: str, key: str) -> list[Any]:
     name = f"{section}.{key}"
     if name in stands.ds.coords:
         return list(broadcast(stands.ds[name].variable, stands.outer).ravel().tolist())
+    # These bring their own defaults, so the recorded scenario does not tell a point's value.
+    presets = {
+        "model",
+        section,
+        f"{section}.kind",
+        *([f"{section}.shape"] if key == "alpha" else []),
+    }
+    for swept in presets & set(stands.ds.coords):
+        raise InputError(
+            f"This needs {name} at each point, which a sweep of '{swept}' does not record. "
+            "Simulate the points one by one."
+        )
     return [recorded_scenario(stands.ds)[section].get(key)] * stands.points
 
 

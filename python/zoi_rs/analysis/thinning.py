@@ -28,6 +28,7 @@ Response = Literal["size", "density"]
 _LEAST_FALL = -np.log10(0.9)  # a stand that keeps nine plants in ten has not thinned
 _PHASE = (0.5, 0.95)  # of the whole fall in log density
 _GROWN = 0.99  # of the whole rise in log size
+_FEW_PLANTS = 10
 
 
 @dataclass(frozen=True)
@@ -69,22 +70,27 @@ def _trajectories(ds: xr.Dataset, number: Number) -> _Trajectories:
     )
 
 
-def _detect_phase(size: Floats, density: Floats) -> Mask:
-    """Mark the records (point, time) of the thinning phase, from the replicate-mean trajectory.
+def _detect_phase(paths: _Trajectories) -> Mask:
+    """Mark the records of each replicate's thinning phase.
 
     The first half of the fall in log density holds the bend towards the line. At the end, records
     pile up where the stand stalls, or plants die without the rest growing.
     """
-    log_size, log_density = mean_curve(log10(size)), mean_curve(log10(density))
+    log_size, log_density = log10(paths.size), log10(paths.density)
     record = np.arange(log_size.shape[-1])
-    rise = log_size - smallest(log_size)[:, None]
-    grown = (rise >= _GROWN * largest(rise)[:, None]).argmax(axis=-1)
+    rise = log_size - smallest(log_size)[..., None]
+    counted = record <= (rise >= _GROWN * largest(rise)[..., None]).argmax(axis=-1)[..., None]
+    if paths.number == "effective":
+        # The effective number levels off towards 1, while the last large plants grow on.
+        number = paths.stands["effective_number"]
+        counted &= number >= np.minimum(_FEW_PLANTS, largest(number) / 4)[..., None]
     fall = np.fmax.accumulate(log_density, axis=-1) - log_density
-    whole = largest(np.where(record <= grown[:, None], fall, np.nan))
-    first, last = ((fall >= part * whole[:, None]).argmax(axis=-1) for part in _PHASE)
+    whole = largest(np.where(counted, fall, np.nan))
+    first, last = ((fall >= part * whole[..., None]).argmax(axis=-1) for part in _PHASE)
     first = np.minimum(first, last - MIN_POINTS + 1)
-    thins = (whole >= _LEAST_FALL) & (first >= 0) & (pick(rise, last) > pick(rise, first))
-    phase: Mask = thins[:, None] & (first[:, None] <= record) & (record <= last[:, None])
+    grows = pick(rise, last) > pick(rise, np.maximum(first, 0))
+    thins = (whole >= _LEAST_FALL) & (first >= 0) & grows
+    phase: Mask = thins[..., None] & (first[..., None] <= record) & (record <= last[..., None])
     return phase
 
 
@@ -142,7 +148,7 @@ def thinning_line(
     `response="density"` swaps the axes. `allometry=(a, b)` fits a × mean size^b in place of size.
 
     The ranges state the thinning phase, limits included, in the result's own units. Without any,
-    it is detected as 50% to 95% of the fall in log density. A stand that does not thin gives NaN.
+    it is 50% to 95% of each replicate's fall in log density. A stand that does not thin gives NaN.
 
     `slope` and `intercept` have t intervals, NAME_low and NAME_high, unless `confidence` is None.
     `replicate_slope` and `replicate_intercept` are the single fits; `start_time`, `end_time`,
@@ -165,7 +171,7 @@ def thinning_line(
         slack = 1e-12 * np.abs(values)  # 3 * 0.1 lies in a range that ends at 0.3
         used &= (low <= values + slack) & (values - slack <= high)
     if not stated:
-        used &= _detect_phase(paths.size, paths.density)[:, None]
+        used &= _detect_phase(paths)
     density = np.where(used, paths.density, np.nan)
     used &= (largest(density) > smallest(density))[..., None]
     x, y = _axes(
@@ -223,8 +229,8 @@ def _warn_of_missing_fits(paths: _Trajectories, fitted: ArrayLike, stated: bool)
         )
     if some.any():
         warn(
-            f"{paths.stands.where(some)} thinning line leaves out replicates that have no "
-            f"{MIN_POINTS} records of changing density in the phase; see replicates_fitted."
+            f"{paths.stands.where(some)} thinning line leaves out replicates that do not thin "
+            f"over {MIN_POINTS} or more records in the phase; see replicates_fitted."
         )
 
 

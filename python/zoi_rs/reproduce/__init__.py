@@ -1,0 +1,1 @@
+"""The papers' claims, measured again: what `zoi-rs reproduce` runs."""

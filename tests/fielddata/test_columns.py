@@ -92,6 +92,7 @@ def test_text_cannot_become_a_formula(tmp_path):
     assert frame["=head"].tolist() == texts
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as a number")
 @given(st.lists(st.floats(), min_size=1, max_size=8))
 def test_written_numbers_come_back_exactly(tmp_path_factory, values):
     path = tmp_path_factory.getbasetemp() / "written.csv"

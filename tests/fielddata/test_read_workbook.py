@@ -49,6 +49,12 @@ def test_choosing_a_sheet(save):
         read_table(path, sheet="sout")
 
 
+def test_a_cover_sheet_is_passed_over(save):
+    path = save(about=[["Spring census"], ["Year", 2020]], trees=[["d"], [1], [2]])
+    with pytest.warns(ZoiWarning, match="read the sheet 'trees', not 'about'"):
+        assert read_table(path).d.tolist() == [1, 2]
+
+
 @pytest.mark.parametrize("cell", [datetime.date(2020, 5, 12), "#DIV/0!", True])
 def test_dates_and_errors_never_become_sizes(save, cell):
     table = read_table(save(trees=[["d"], [1], [cell], [3]]))

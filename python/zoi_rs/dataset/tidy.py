@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from zoi_rs._core import CAUSES
 from zoi_rs._files import PathLike
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.fielddata import write_csv
@@ -20,7 +21,6 @@ _ROW_DIMENSIONS = {
     "sizes": ("time", "size_bin"),
     "deaths": ("time", "cause"),
 }
-_CAUSES = ("contact", "suppression", "negative_growth", "shrinkage", "background", "thinning")
 RUN_DIMENSIONS = frozenset({"replicate", "bounds"}.union(*_ROW_DIMENSIONS.values()))
 
 
@@ -70,7 +70,7 @@ def _plants(ds: xr.Dataset) -> pd.DataFrame:
     living = ds["plant_size"].variable.notnull()
     plants = _long_table(ds, "plants", columns, living).rename(columns={"snapshot": "time"})
     if "death_cause" in plants:
-        plants["death_cause"] = plants["death_cause"].map(dict(enumerate(_CAUSES)))
+        plants["death_cause"] = plants["death_cause"].map(dict(enumerate(CAUSES)))
     return plants
 
 

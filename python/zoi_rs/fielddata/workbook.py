@@ -7,10 +7,12 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from typing import Any
 
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.fielddata.grid import Grid, Row, check_cell_count, clean, excerpt
+from zoi_rs.fielddata.numbers import is_number
 from zoi_rs.fielddata.source import SAVE_AS
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -97,6 +99,7 @@ def _choose_sheet(pages: list[Any], name: str, sheet: str | int | None, notes: l
             and any(cell.value is not None for cells in _cells(page, name) for cell in cells)
         ]
         if len(filled) > 1:
+            filled.sort(key=lambda page: not _holds_data(page, name))
             others = ", ".join(excerpt(page.title) for page in filled[1:])
             notes.append(
                 f"{name}: read the sheet {excerpt(filled[0].title)}, not {others}. "
@@ -113,6 +116,12 @@ def _choose_sheet(pages: list[Any], name: str, sheet: str | int | None, notes: l
             f"{name} has no sheet {excerpt(sheet)}; numbers count from 1. {suggest(sheet, titles)}"
         )
     return choices[key]
+
+
+def _holds_data(page: Any, name: str) -> bool:
+    """Tell a sheet of measurements from a cover sheet, by several rows with numbers."""
+    rows = islice(_cells(page, name), 200)
+    return sum(any(is_number(_text(cell, ".")) for cell in cells) for cells in rows) > 1
 
 
 def _check_calculated(values: Any, formulas: Any, name: str) -> None:

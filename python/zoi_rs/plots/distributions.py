@@ -17,7 +17,7 @@ from zoi_rs.plots.selection import Times
 
 _RIDGES, _CURVES = 6, 5
 _RIDGE_HEIGHT = 0.85
-_MARKERS = "os^Dv"
+_MARKERS = "os^DvP"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 
 
@@ -36,7 +36,7 @@ def histograms(ds: xr.Dataset, times: Times) -> tuple[list[Histogram], bool]:
     if "plant_size" in ds and times is None:
         stocked = selection.stocked_snapshots(ds)
         if len(stocked) >= 3 or not has_counts:
-            return _from_snapshots(ds, selection.spread(stocked, _RIDGES, 1.5))
+            return _from_snapshots(ds, selection.spread(ds["snapshot"], stocked, _RIDGES, 2.5))
     elif "plant_size" in ds and not (
         has_counts and -1 in selection.matching(ds["snapshot"], times)
     ):
@@ -66,7 +66,7 @@ def _from_snapshots(ds: xr.Dataset, chosen: NDArray[np.intp]) -> tuple[list[Hist
 def _from_counts(ds: xr.Dataset, times: Times) -> tuple[list[Histogram], bool]:
     counts = ds["size_counts"].sum("replicate").values.astype(float)
     if times is None:
-        chosen = selection.spread(np.flatnonzero(counts.sum(axis=1)), _RIDGES, 2.5)
+        chosen = selection.spread(ds["time"], np.flatnonzero(counts.sum(axis=1)), _RIDGES, 2.5)
     else:
         chosen = selection.positions(ds["time"], times)
     bounds = ds["size_bin_bounds"].transpose(..., "bounds").values
@@ -94,7 +94,9 @@ def size_distribution(ax: Axes, ds: xr.Dataset, found: list[Histogram], is_log: 
             tops = row + _RIDGE_HEIGHT * heights / heights.max()
             first, last = np.flatnonzero(counts)[[0, -1]]
             part, sides = slice(first, last + 1), edges[first : last + 2]
-            ax.stairs(tops[part], sides, baseline=row, fill=True, color=colour, linewidth=0)
+            # The outline keeps a few giants among many dwarfs in view.
+            look = {"facecolor": colour, "edgecolor": colour, "linewidth": 0.5}
+            ax.stairs(tops[part], sides, baseline=row, fill=True, **look)
             for at in np.flatnonzero(unbounded & (counts > 0)):
                 hatching = {"facecolor": "white", "edgecolor": colour, "hatch": "//////"}
                 ax.fill_between(edges[at : at + 2], row, tops[at], linewidth=0.5, **hatching)
@@ -123,7 +125,8 @@ def snapshots_to_compare(ds: xr.Dataset, times: Times) -> xr.Dataset:
     if times is not None:
         return ds.isel(snapshot=selection.positions(ds["snapshot"], times))
     stocked = selection.stocked_snapshots(ds)
-    return ds.isel(snapshot=selection.spread(stocked, _CURVES, 1.5) if len(stocked) else [0])
+    chosen = selection.spread(ds["snapshot"], stocked, _CURVES)
+    return ds.isel(snapshot=chosen if len(chosen) else [0])
 
 
 def lorenz(ax: Axes, ds: xr.Dataset) -> None:
@@ -146,7 +149,7 @@ def mortality_rates(ds: xr.Dataset, times: Times, bins: int) -> xr.Dataset:
         stocked = selection.stocked_snapshots(ds)
         # The snapshot after the last plants died closes the last interval.
         count = min(ds.sizes["snapshot"], max(len(stocked) + 1, 2))
-        ds = ds.isel(snapshot=selection.spread(np.arange(count), _CURVES, 1.5))
+        ds = ds.isel(snapshot=selection.spread(ds["snapshot"], np.arange(count), _CURVES + 1, 2.5))
     else:
         ds = snapshots_to_compare(ds, times)
     if ds.sizes["snapshot"] < 2:
@@ -165,7 +168,9 @@ def mortality(ax: Axes, ds: xr.Dataset, rates: xr.Dataset) -> None:
         text = f"{float(rate['snapshot']):g}–{float(rate['end_time']):g}"
         ax.vlines(x, rate["mortality_low"], rate["mortality_high"], color=colour, linewidth=0.7)
         ax.plot(x, rate["mortality"], color=colour, marker=marker, ms=3.5, lw=1.1, label=text)
-    if style.is_wide(rates["mean_size"]):
+    if not rates["deaths"].any():
+        style.remark(ax, "No plant dies")
+    if style.is_wide(rates["mean_size"], ratio=8):
         style.log_axis(ax, "x")
     ax.set_ylim(-0.03, 1.03)
     ax.set_xlabel(style.label("Size at start of interval", ds["plant_size"]))

@@ -76,14 +76,15 @@ def positions(available: xr.DataArray, times: Times) -> NDArray[np.intp]:
     return found
 
 
-def spread(candidates: NDArray[np.intp], count: int, power: float = 1) -> NDArray[np.intp]:
+def spread(
+    times: xr.DataArray, candidates: NDArray[np.intp], count: int, power: float = 2
+) -> NDArray[np.intp]:
     """Pick up to `count`, first and last included. A power above 1 favours the young stand."""
     if len(candidates) <= count:
         return candidates
-    steps: NDArray[np.intp] = np.rint(
-        np.linspace(0, 1, count) ** power * (len(candidates) - 1)
-    ).astype(int)
-    return np.take(candidates, np.maximum(steps, np.arange(count)))
+    ages = times.values[candidates]
+    targets = ages[0] + (ages[-1] - ages[0]) * np.linspace(0, 1, count) ** power
+    return np.take(candidates, np.unique(np.abs(ages - targets[:, None]).argmin(axis=1)))
 
 
 def stocked_snapshots(ds: xr.Dataset) -> NDArray[np.intp]:

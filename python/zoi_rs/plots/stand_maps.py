@@ -23,6 +23,17 @@ _OPEN_MARGIN = 0.04
 _SMALLEST_CROWN = 1 / 400  # of the plot's longer side, so that seedlings still show
 
 
+def is_spatial(ds: xr.Dataset) -> bool:
+    return setting(ds, "competition", "kind") not in ("mean_field", "saturation")
+
+
+def telling_time(ds: xr.Dataset) -> float:
+    """Return a late snapshot, but not the last, at which a tenth of the plants still live."""
+    counts = ds["plant_size"].isel(replicate=0).count("plant").values[:-1]
+    crowded = np.flatnonzero((counts > 0) & (10 * counts >= counts.max(initial=0)))
+    return float(ds["snapshot"][crowded.max(initial=0)])
+
+
 class StandMap:
     """Draws the snapshots of one replicate, on axes and a colour scale that they all share."""
 
@@ -32,9 +43,9 @@ class StandMap:
         self._sides = np.array([setting(ds, "plot", side) for side in ("width", "height")], float)
         self._is_torus = setting(ds, "plot", "boundary") == "torus"
         self._geometry = [setting(ds, "geometry", key) for key in ("coefficient", "exponent")]
-        self._rule = setting(ds, "competition", "kind")
+        rule = setting(ds, "competition", "kind")
         self._zoi_scale = setting(ds, "geometry", "zoi_scale")
-        self._zones = zones and self._zoi_scale != 1 and self._rule in ("vag", "pairwise")
+        self._zones = zones and self._zoi_scale != 1 and rule in ("vag", "pairwise", "exact", "fon")
         self._drawn: list[EllipseCollection] = []
         self._colours = self._colour_scale()
         self._frame()
@@ -84,13 +95,17 @@ class StandMap:
         crowns = np.maximum(radii, _SMALLEST_CROWN * self._sides.max())
         edge = "0.15" if len(living) <= _MOST_VECTOR_CIRCLES else "none"
         self._circles(centres, crowns, np.asarray(colours), edgecolors=edge, zorder=2)
-        age = f"{float(stand['snapshot']):g} {style.unit_text(stand['snapshot'])}".strip()
-        title = f"Age {age}, {len(living):,} plant{'s' * (len(living) != 1)}"
-        if self._rule in ("mean_field", "saturation"):
+        age, unit = float(stand["snapshot"]), style.unit_text(stand["snapshot"])
+        unit += "s" * (unit in ("year", "month", "week", "day") and age != 1)
+        plants = f"{len(living):,} plant{'s' * (len(living) != 1)}"
+        title = f"Age {f'{age:g} {unit}'.strip()}, {plants}"
+        if not is_spatial(self._ds):
             title += "\n(positions do not affect competition)"
         self._ax.set_title(title, size=style.SMALL_POINTS)
 
     def _circles(self, centres: Floats, radii: Floats, colours: Floats | None, **look: Any) -> None:
+        # Beyond this a circle covers the whole map, and a far larger one would stall the renderer.
+        radii = np.minimum(radii, 3 * self._sides.max())
         plants, centres = self._images(centres, radii)
         circles = EllipseCollection(
             2 * radii[plants],

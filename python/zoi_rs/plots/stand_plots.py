@@ -19,7 +19,7 @@ from zoi_rs.analysis.thinning import Number, thinning_line
 from zoi_rs.errors import InputError, ZoiWarning
 from zoi_rs.plots import distributions, selection, style, trajectories
 from zoi_rs.plots.selection import Times
-from zoi_rs.plots.stand_maps import MAP_INCHES, StandMap
+from zoi_rs.plots.stand_maps import MAP_INCHES, StandMap, is_spatial, telling_time
 
 _MAP_VARIABLES = ("plant_size", "plant_share", "plant_x", "plant_y")
 _MOST_FRAMES = 120
@@ -45,10 +45,8 @@ class StandPlots:
         ]
         if "size_counts" in ds or "plant_size" in ds:
             panels.append(lambda ax: self.size_distribution(ax=ax))
-        if all(name in ds for name in _MAP_VARIABLES):
-            stocked = selection.stocked_snapshots(selection.one_replicate(ds, None))
-            middle = ds["snapshot"].values[stocked[len(stocked) // 2] if len(stocked) else 0]
-            panels.append(lambda ax: self.stand_map(time=middle, ax=ax))
+        if all(name in ds for name in _MAP_VARIABLES) and is_spatial(ds):
+            panels.append(lambda ax: self.stand_map(time=telling_time(ds), ax=ax))
         else:
             panels.append(lambda ax: self.inequality(against="size", ax=ax))
         axes = style.new_panels(2, 3, (3.2, 2.7))
@@ -163,7 +161,8 @@ class StandPlots:
             style.check_format(path, (".gif",))
         ds = selection.one_replicate(selection.one_scenario(self._ds, *_MAP_VARIABLES), replicate)
         if times is None:
-            frames = selection.spread(np.arange(ds.sizes["snapshot"]), _MOST_FRAMES)
+            every = np.arange(ds.sizes["snapshot"])
+            frames = selection.spread(ds["snapshot"], every, _MOST_FRAMES, power=1)
         else:
             frames = selection.positions(ds["snapshot"], times)
         axes = style.axes_or_new(ax, MAP_INCHES)

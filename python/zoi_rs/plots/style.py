@@ -24,7 +24,6 @@ FIGURE_FORMATS = (".png", ".pdf", ".svg")
 PANEL_INCHES = (3.5, 2.9)  # one column of a journal
 LABEL_POINTS, SMALL_POINTS = 9, 8
 
-_WIDE_RATIO = 30
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -74,11 +73,11 @@ def ordered_colours(count: int) -> NDArray[np.float64]:
     return np.asarray(matplotlib.colormaps[COLOUR_MAP](np.linspace(0.05, 0.85, count)))
 
 
-def is_wide(values: ArrayLike) -> bool:
+def is_wide(values: ArrayLike, ratio: float = 30) -> bool:
     """Say whether the positive values span so much that they need a logarithmic axis."""
     array = np.asarray(values, dtype=float)
     positive = array[(array > 0) & np.isfinite(array)]
-    return bool(positive.size and positive.max() > _WIDE_RATIO * positive.min())
+    return bool(positive.size and positive.max() > ratio * positive.min())
 
 
 class _LogTicks(ticker.LogLocator):
@@ -86,9 +85,9 @@ class _LogTicks(ticker.LogLocator):
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         ratio = max(vmin, vmax) / min(vmin, vmax) if min(vmin, vmax) > 0 else np.inf
-        if ratio < 4:
+        if ratio < 6:
             return ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
-        self.set_params(subs=(1.0, 2.0, 5.0) if ratio < 150 else (1.0,), numticks=7)
+        self.set_params(subs=(1.0, 2.0, 5.0) if ratio < 400 else (1.0,), numticks=9)
         return super().tick_values(vmin, vmax)
 
 

@@ -40,6 +40,8 @@ def course(ax: Axes, ds: xr.Dataset, name: str, title: str, against: str = "time
     shown = 0 * _typical(values)
     if against == "time":
         each = x = ds["time"].values
+        # The axis spans the run even if the stand dies out early.
+        ax.update_datalim(np.column_stack([x, x]), updatey=False)
         ax.set_xlabel(style.label("Stand age", ds["time"]))
     else:
         each = ds["mean_size"].values
@@ -56,7 +58,8 @@ def course(ax: Axes, ds: xr.Dataset, name: str, title: str, against: str = "time
     # With two or three replicates the band can be far wider than the data. It sets no limits.
     bottom, top = ax.get_ylim()
     ax.fill_between(x, low, high, color=style.BLUE, alpha=0.25, linewidth=0)
-    ax.set_ylim(bottom if is_log else 0, top if is_log else top * 1.05)
+    top = top if is_log else top * 1.05
+    ax.set_ylim(bottom if is_log else 0, min(top, 1.02) if name == "gini" else top)
     ax.set_ylabel(style.label(title, ds[name]))
 
 

@@ -40,3 +40,7 @@ from .scenario.loading import load_scenario as load_scenario
 from .scenario.model import Scenario as Scenario
 from .simulation.run import simulate as simulate
 from .simulation.shares import resource_share as resource_share
+from .experiments.regression import regression_sensitivity as regression_sensitivity
+from .experiments.regression import response_surface as response_surface
+from .experiments.sweeps import point_scenario as point_scenario
+from .experiments.sweeps import sweep as sweep

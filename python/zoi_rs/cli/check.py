@@ -15,8 +15,9 @@ def _without_tables(settings: Any) -> Any:
 
 
 def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption = False) -> None:
-    """Check a scenario and print it with every default filled in."""
+    """Check a scenario, with every point of a sweep, and print it with defaults filled in."""
     from zoi_rs.errors import ScenarioError
+    from zoi_rs.experiments.plan import check_experiments
     from zoi_rs.scenario import yaml_text
     from zoi_rs.scenario.consistency import cautions
     from zoi_rs.scenario.loading import load_with_changes, parse_assignments
@@ -25,9 +26,10 @@ def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption
     scenario = load_with_changes(file, parse_assignments(changes))
     try:
         check_memory(scenario, threads=1)
+        notes = check_experiments(scenario)
     except ScenarioError as error:
         raise ScenarioError(f"{file}: {error}") from None
-    for caution in cautions(scenario):
+    for caution in dict.fromkeys([*cautions(scenario), *notes]):
         typer.echo(f"Note: {caution}", err=True)
     settings = _without_tables(scenario.to_dict())
     if as_json:

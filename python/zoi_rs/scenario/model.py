@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, ValidationError, model
 
 from zoi_rs.errors import ScenarioError
 from zoi_rs.scenario import consistency
+from zoi_rs.scenario.calibration import Calibration
 from zoi_rs.scenario.clock import Time
 from zoi_rs.scenario.competition import Competition
 from zoi_rs.scenario.fields import WHOLE, Section
@@ -27,6 +28,7 @@ from zoi_rs.scenario.sections import (
     Variation,
 )
 from zoi_rs.scenario.sizes import Sizes
+from zoi_rs.scenario.sweep import Sweep
 from zoi_rs.scenario.tables import TableSection
 
 
@@ -65,6 +67,8 @@ class Scenario(Section):
     resources: Resources
     management: Management
     output: Output
+    sweep: Sweep | None = None
+    calibration: Calibration | None = None
 
     # What the user gave. Changes start from it, so that derived values are derived again.
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
@@ -105,6 +109,11 @@ class Scenario(Section):
         if not isinstance(changes, Mapping):
             raise ScenarioError('replace takes a dict, such as {"competition.asymmetry": 0.5}.')
         return self.from_dict(with_changes(self._given, changes))
+
+    def _alone(self) -> Self:
+        """Return the scenario without its sweep and calibration."""
+        given = self._given.items()
+        return self.from_dict({k: v for k, v in given if k not in ("sweep", "calibration")})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.__dict__ == other.__dict__

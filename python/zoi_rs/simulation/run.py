@@ -45,6 +45,14 @@ def simulate(
     scenario, threads = seeded(as_scenario(scenario)), thread_count(threads)
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes the fraction done.")
+    if scenario.sweep or scenario.calibration:
+        section, command = ("sweep",) * 2 if scenario.sweep else ("calibration", "calibrate")
+        warnings.warn(
+            f"This runs the base scenario alone. To run its `{section}` section, use {command}.",
+            ZoiWarning,
+            stacklevel=2,
+        )
+        scenario = scenario._alone()
     check_memory(scenario, threads)
     for caution in cautions(scenario):
         warnings.warn(caution, ZoiWarning, stacklevel=2)

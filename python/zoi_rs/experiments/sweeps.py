@@ -1,0 +1,94 @@
+"""Run a scenario at every point of its sweep."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs._files import PathLike
+from zoi_rs.analysis.results import recorded_scenario, require
+from zoi_rs.errors import InputError
+from zoi_rs.experiments import measures
+from zoi_rs.experiments.collecting import described, level_array
+from zoi_rs.experiments.plan import AT_LAST_RECORD, plan_sweep
+from zoi_rs.experiments.points import Points
+from zoi_rs.experiments.running import Progress, run_experiment
+from zoi_rs.scenario import Scenario, ScenarioLike
+
+
+def sweep(
+    scenario: ScenarioLike,
+    client: Any = None,
+    *,
+    threads: int | None = None,
+    checkpoint: PathLike | None = None,
+    resume: bool = False,
+    progress: Progress = None,
+) -> xr.Dataset:
+    """Run every point of a scenario's `sweep` section, and return them as one result.
+
+    A point's values are those that `simulate` gives for its scenario, however the work is split.
+    Every point is checked before any runs. One that fails while running is NaN, with a warning.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, a dict of settings, or the path of a YAML file.
+    client
+        A `dask.distributed.Client` to run on, in place of threads.
+    threads
+        How many threads to use. All cores if left out.
+    checkpoint
+        A file to which finished points are added. Delete it once you have saved the result.
+    resume
+        Take the points that the checkpoint holds, and run only the rest.
+    progress
+        Called with the fraction done.
+    """
+    collected = run_experiment(plan_sweep, scenario, client, threads, checkpoint, resume, progress)
+    first = collected.plan.points.scenario(0)
+    variables, coords = collected.variables(first)
+    for name, measure in collected.plan.measures.items():
+        attributes = measures.attributes(measure, first.units)
+        variables[name] = collected.unfolded(collected.measures[name], (), attributes)
+    if AT_LAST_RECORD in collected.measures:
+        variables[AT_LAST_RECORD] = collected.unfolded(
+            collected.measures[AT_LAST_RECORD], (), described("the peak is at the last record")
+        )
+    return collected.dataset(variables, coords)
+
+
+def recorded_points(ds: xr.Dataset) -> Points:
+    require(ds)
+    scenario = Scenario.from_dict(recorded_scenario(ds))
+    if scenario.sweep is None and scenario.calibration is None:
+        raise InputError("This is the result of one scenario. Give the result of a sweep.")
+    return Points(scenario, "sweep" if scenario.sweep else "calibration")
+
+
+def point_numbers(ds: xr.Dataset, points: Points) -> xr.DataArray:
+    """Return the number of each point that a result, or a selection from it, holds."""
+    numbers = xr.DataArray(0)
+    for dim, size in points.sizes.items():
+        given = points.design.variants if dim == "variant" else points.design.parameters.get(dim)
+        position = {v: n for n, v in enumerate(level_array(list(given or range(size))).tolist())}
+        if dim not in ds.coords or not position.keys() >= set(ds[dim].values.ravel().tolist()):
+            raise InputError(
+                f"The coordinate '{dim}' is gone or changed. Select without drop=True."
+            )
+        found = [position[value] for value in ds[dim].values.ravel().tolist()]
+        numbers = numbers * size + xr.DataArray(np.reshape(found, ds[dim].shape), dims=ds[dim].dims)
+    return numbers
+
+
+def point_scenario(ds: xr.Dataset) -> Scenario:
+    """Return the scenario of one point of a sweep or calibration, selected with `sel` or `isel`.
+
+    `simulate` gives the point's values again from it, with the variables that were not kept.
+    """
+    points = recorded_points(ds)
+    numbers = point_numbers(ds, points)
+    if numbers.size != 1:
+        example = dict.fromkeys(numbers.dims, 0)
+        raise InputError(f"Select one point first, as in ds.isel({example}).")
+    return points.scenario(int(numbers.item()))

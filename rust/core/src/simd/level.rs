@@ -156,32 +156,38 @@ impl Level {
     }
 }
 
+/// Makes a closure callable only once. Others are called through a shim that is not inlined.
+#[inline(always)]
+pub fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
+
 /// Compile `$body` once for each level, with `$simd` as its token, and run the one for `$level`.
 macro_rules! vectorized {
     ($level:expr, |$simd:ident| $body:expr) => {
         match $level {
             $crate::simd::Level::Portable => {
                 let $simd = pulp::Scalar;
-                pulp::NullaryFnOnce::call(
+                pulp::NullaryFnOnce::call($crate::simd::once(
                     #[inline(always)]
                     || $body,
-                )
+                ))
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx2($simd) => $simd.vectorize(
+            $crate::simd::Level::Avx2($simd) => $simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $body,
-            ),
+            )),
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Level::Avx512($simd) => $simd.vectorize(
+            $crate::simd::Level::Avx512($simd) => $simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $body,
-            ),
+            )),
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Level::Neon($simd) => $simd.vectorize(
+            $crate::simd::Level::Neon($simd) => $simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $body,
-            ),
+            )),
         }
     };
 }

@@ -12,4 +12,4 @@ mod math;
 
 pub use lanes::{Eight, LANES, Lanes, Mask, push_set_lanes, set_bits};
 pub(crate) use level::vectorized;
-pub use level::{Level, Simd};
+pub use level::{Level, Simd, once};

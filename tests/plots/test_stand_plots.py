@@ -5,7 +5,6 @@ import io
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-import xarray as xr
 from matplotlib.patches import StepPatch
 from PIL import Image
 
@@ -163,12 +162,21 @@ def test_selections(ds):
         ds.zoi.plot.stand_map(replicate=3)
 
 
-def test_a_sweep_needs_a_point(ds):
-    key = "plot.width"
-    swept = xr.concat([ds, ds], xr.DataArray([8, 12], dims=key), data_vars="all")
-    with pytest.raises(zoi.InputError, match=r"ds.sel\({'plot.width': 8}\)"):
+def test_a_point_of_a_sweep_is_drawn_with_its_own_settings(tmp_path):
+    design = {
+        "parameters": {"competition.asymmetry": [0.5, "inf"]},
+        "variants": {"narrow": {}, "wide": {"plot.width": 12}},
+    }
+    swept = zoi.sweep(SMALL | {"sweep": design})
+    with pytest.raises(zoi.InputError, match=r"--select competition\.asymmetry=0\.5"):
         swept.zoi.plot.overview()
-    assert swept.sel({key: 12}).zoi.plot.stand_map().get_xlim() == (0, 12)
+    point = swept.sel({"variant": "wide", "competition.asymmetry": 0.5})
+    assert point.zoi.plot.overview()[1, 2].get_xlim() == (0, 12)
+    zoi.save(swept, tmp_path / "sweep.nc")
+    select = ["variant=wide", "competition.asymmetry=inf"]
+    plot(tmp_path / "sweep.nc", tmp_path / "map.svg", kind="stand_map", select=select)
+    count = swept["count"].sel(variant="wide", time=100, replicate=0).values[1]
+    assert f"{count:.0f} plants" in (tmp_path / "map.svg").read_text(encoding="utf-8")
 
 
 def test_units_are_never_read_as_mathematics(ds):

@@ -44,11 +44,14 @@ def over_time(ds: xr.Dataset, *names: str) -> xr.Dataset:
     return ds
 
 
-def setting(ds: xr.Dataset, section: str, key: str) -> Any:
-    """Return a scenario value, which a selected point of a sweep may have changed."""
-    if (name := f"{section}.{key}") in ds.coords:
-        return ds[name].item()
-    return recorded_scenario(ds)[section].get(key)
+def settings(ds: xr.Dataset) -> dict[str, Any]:
+    """Return the scenario that was run: for a point of a sweep, that point's own."""
+    recorded = recorded_scenario(ds)
+    if recorded.get("sweep") is None and recorded.get("calibration") is None:
+        return recorded
+    from zoi_rs.experiments.sweeps import point_scenario
+
+    return point_scenario(ds).to_dict()
 
 
 def matching(available: xr.DataArray, times: Times) -> NDArray[np.intp]:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from zoi_rs.analysis.checks import Floats
 from zoi_rs.plots import style
-from zoi_rs.plots.selection import setting
+from zoi_rs.plots.selection import settings
 
 MAP_INCHES = (4.2, 3.6)
 _MOST_VECTOR_CIRCLES = 5000
@@ -24,7 +24,7 @@ _SMALLEST_CROWN = 1 / 400  # of the plot's longer side, so that seedlings still 
 
 
 def is_spatial(ds: xr.Dataset) -> bool:
-    return setting(ds, "competition", "kind") not in ("mean_field", "saturation")
+    return settings(ds)["competition"]["kind"] not in ("mean_field", "saturation")
 
 
 def telling_time(ds: xr.Dataset) -> float:
@@ -39,12 +39,14 @@ class StandMap:
 
     def __init__(self, ax: Axes, ds: xr.Dataset, zones: bool) -> None:
         self._ax, self._ds = ax, ds.isel(replicate=0)
-        self._corner = np.array(setting(ds, "plot", "origin") or (0, 0), dtype=float)
-        self._sides = np.array([setting(ds, "plot", side) for side in ("width", "height")], float)
-        self._is_torus = setting(ds, "plot", "boundary") == "torus"
-        self._geometry = [setting(ds, "geometry", key) for key in ("coefficient", "exponent")]
-        rule = setting(ds, "competition", "kind")
-        self._zoi_scale = setting(ds, "geometry", "zoi_scale")
+        scenario = settings(ds)
+        self._is_spatial = is_spatial(ds)
+        self._corner = np.array(scenario["plot"].get("origin") or (0, 0), dtype=float)
+        self._sides = np.array([scenario["plot"][side] for side in ("width", "height")], float)
+        self._is_torus = scenario["plot"]["boundary"] == "torus"
+        self._geometry = [scenario["geometry"][key] for key in ("coefficient", "exponent")]
+        rule = scenario["competition"]["kind"]
+        self._zoi_scale = scenario["geometry"]["zoi_scale"]
         self._zones = zones and self._zoi_scale != 1 and rule in ("vag", "pairwise", "exact", "fon")
         self._drawn: list[EllipseCollection] = []
         self._colours = self._colour_scale()
@@ -99,7 +101,7 @@ class StandMap:
         unit += "s" * (unit in ("year", "month", "week", "day") and age != 1)
         plants = f"{len(living):,} plant{'s' * (len(living) != 1)}"
         title = f"Age {f'{age:g} {unit}'.strip()}, {plants}"
-        if not is_spatial(self._ds):
+        if not self._is_spatial:
             title += "\n(positions do not affect competition)"
         self._ax.set_title(title, size=style.SMALL_POINTS)
 

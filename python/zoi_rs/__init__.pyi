@@ -44,3 +44,6 @@ from .experiments.regression import regression_sensitivity as regression_sensiti
 from .experiments.regression import response_surface as response_surface
 from .experiments.sweeps import point_scenario as point_scenario
 from .experiments.sweeps import sweep as sweep
+from .fitting.spatial import SpatialFit as SpatialFit
+from .fitting.spatial import fit_spatial_growth as fit_spatial_growth
+from .plots.fits import plot_residuals as plot_residuals

@@ -1,6 +1,7 @@
 """`read_census`: repeated measurements, checked and ready to fit."""
 
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from zoi_rs._files import PathLike
 from zoi_rs.analysis.checks import one_of, positive
 from zoi_rs.analysis.inequality import gini
-from zoi_rs.errors import InputError
+from zoi_rs.errors import InputError, ZoiWarning
 from zoi_rs.fielddata import as_table, describe_rows, numeric_column, table_name
 from zoi_rs.fitting.intervals import pair_censuses
 from zoi_rs.fitting.records import Columns, first_named, labels, note, read_records
@@ -44,10 +45,26 @@ class Census:
         """The names of the plots. A table without a plot column has one, named ''."""
         return list(self.records["plot"].unique())
 
-    def select(self, plot: str | int) -> "Census":
-        """Return the census of one plot."""
-        one_of(str(plot), "plot", self.plots)
-        return Census(self.records[self.records["plot"] == str(plot)], self.measure)
+    def select(self, plot: str | int, *others: str | int) -> "Census":
+        """Return the census of one plot, or of several."""
+        names = [str(name) for name in (plot, *others)]
+        for name in names:
+            one_of(name, "plot", self.plots)
+        return self._with(self.records[self.records["plot"].isin(names)], self.measure)
+
+    @staticmethod
+    def _with(records: pd.DataFrame, measure: str) -> "Census":
+        # Reading has already warned about these records.
+        with warnings.catch_warnings(action="ignore", category=ZoiWarning):
+            return Census(records, measure)
+
+    def _standing(self) -> pd.DataFrame:
+        """The trees that start an interval, and those alive at each plot's last census."""
+        records = self.records
+        sized = records[records["size"].notna()]
+        last = sized[sized["time"] == sized.groupby("plot")["time"].transform("max")]
+        standing = pd.concat([self._pairs[records.columns], last[last["status"] == "alive"]])
+        return standing.drop_duplicates(["plot", "tree", "time"])
 
     def summary(self) -> pd.DataFrame:
         """Describe the trees left standing at each census of each plot.
@@ -56,14 +73,9 @@ class Census:
         basal_area (m²/ha); with heights also dominant_height (m), relative_spacing and the
         constants of the height curve. What cannot be known is NaN.
         """
-        records = self.records
-        starts = pd.MultiIndex.from_frame(self._pairs[["plot", "tree", "time"]])
-        # A tree wrongly marked dead still starts the next interval.
-        competes = pd.MultiIndex.from_frame(records[["plot", "tree", "time"]]).isin(starts)
-        standing = records[records["size"].notna() & ((records["status"] == "alive") | competes)]
         rows = [
             _describe(census)
-            for _, plot in standing.groupby("plot", sort=False)
+            for _, plot in self._standing().groupby("plot", sort=False)
             for _, census in plot.groupby("time")
         ]
         return pd.DataFrame(rows)

@@ -35,7 +35,7 @@ def data_doubts(census: Census, surface: Surface, best: Floats) -> list[str]:
     if len(census.plots) > 1:
         doubts.append(
             f"The {len(census.plots)} plots are fitted together, with one set of parameters. "
-            "For one plot, fit read_census(table).select(name)."
+            "To compare them, fit each on its own."
         )
     typical = float(np.median(surface.observed[surface.observed > 0]))
     if surface.offset > typical:

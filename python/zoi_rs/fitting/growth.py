@@ -18,6 +18,8 @@ from zoi_rs.fitting.doubts import LEVEL, data_doubts, refuse_unfittable
 from zoi_rs.fitting.search import SAME_HEIGHT, Profile, maximise
 from zoi_rs.fitting.surface import (
     ASYMMETRY,
+    ASYMMETRY_LIMITS,
+    CAPACITY,
     CAPACITY_LIMIT,
     NAMES,
     SHAPE,
@@ -92,13 +94,16 @@ class GrowthFit:
                 f"With {len(surface.means)} interval(s), rate, shape and capacity cannot be told "
                 "apart and tested. Only asymmetry is estimated."
             )
-        elif math.isinf(self._end("capacity", 1, LEVEL)):
+        elif any(p.point[CAPACITY] >= surface.upper[CAPACITY] - 1e-6 for p in search.rivals(LEVEL)):
             self.doubts.append(
                 f"Capacity is unbounded: {CAPACITY_LIMIT:,.0f} times the largest mean size fits "
                 "about as well as the best value. Report neither capacity nor rate. The interval "
                 "of asymmetry allows for this."
             )
-        if math.isinf(self._end("asymmetry", 1, LEVEL) - self._end("asymmetry", -1, LEVEL)):
+        # The profile is walked only if the curvature leaves any doubt.
+        variance = surface.covariance(search.best.point, self._free, paced=True).diagonal()
+        room = np.abs(self.asymmetry - np.array(ASYMMETRY_LIMITS)).min()
+        if room**2 < 25 * variance[ASYMMETRY] and not self._is_bounded("asymmetry", LEVEL):
             self.doubts.append(
                 "Asymmetry is not determined: its interval reaches a limit of the search. Sizes "
                 "vary too little, or growth does not rise with size."

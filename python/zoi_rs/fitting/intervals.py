@@ -20,8 +20,8 @@ _TREATMENT = {
     "ingrowth": "Trees first measured after the first census (ingrowth): {:,}. They compete from "
     "then on.",
     "missed": "Measurements missed in trees that return later: {:,}. Such a tree gives no residual "
-    "on either side of the gap, and is left out of the mean size at that census.",
-    "zero": "Zero increments: {:,}. They are kept; the offset gives them a logarithm.",
+    "on either side of the gap, and is left out of the interval that starts in it.",
+    "zero": "Zero increments: {:,}. They are kept.",
     "negative": "Negative increments: {:,}. They count as zero.",
     "height_filled": "Heights filled in from the Näslund curve: {:,}.",
 }

@@ -75,7 +75,7 @@ def _with_defaults(columns: Columns, table: pd.DataFrame, names: list[str]) -> C
         diameters = [name for name in names if _DIAMETER_NAME.fullmatch(name.strip())]
         if size is None and len(diameters) == 1:
             diameter = diameters[0]
-        elif size is None and names == [""]:
+        elif size is None and "" in names:
             size = ""
         elif size is None:
             raise InputError(
@@ -83,7 +83,8 @@ def _with_defaults(columns: Columns, table: pd.DataFrame, names: list[str]) -> C
                 f"diameter. {suggest('', names)}"
             )
     status = columns.status or first_named(names, "status")
-    if status is None and (flag := first_named(names, *(w for w in MEANINGS if len(w) > 1))):
+    flag = first_named([*names, *table.columns], "status", *(w for w in MEANINGS if len(w) > 1))
+    if status is None and flag:
         note(
             f"The column '{flag}' is not used, so every record with a size counts as a living "
             "tree. If it tells which trees were dead or thinned at that census, give it as status."
@@ -174,7 +175,8 @@ def read_records(
         raise InputError(f"There are no records in {table_name(table)}.")
     table = table.rename(columns=str)
     time = columns.time or first_named(table.columns, "year", "date", "time", "age")
-    prefixes = [] if columns.time else [p for p, g in _dated_columns(table).items() if len(g) > 1]
+    groups = {} if columns.time else _dated_columns(table)
+    prefixes = [prefix for prefix, group in groups.items() if len(group) > 1]
     wanted = columns.size or columns.diameter
     if time and prefixes and wanted and first_named(table.columns, wanted.casefold()) is None:
         time = None  # such as a year of planting, beside dbh_1990 and dbh_1995
@@ -183,7 +185,7 @@ def read_records(
             f"Name the column of years or dates in {table_name(table)} with the option time. "
             + suggest("", table.columns)
         )
-    columns = _with_defaults(columns, table, list(table.columns) if time else prefixes)
+    columns = _with_defaults(columns, table, list(table.columns) if time else list(groups))
     if columns.status is None and (dead is not None or thinned is not None):
         raise InputError("The options dead and thinned list codes of a column. Name it as status.")
     table = complete_rows(table, filter(None, (columns.tree, columns.plot, time)))

@@ -41,6 +41,11 @@ class Search:
         """A maximum counts only if two climbs came to rest on it."""
         return self.agreeing < 2
 
+    def rivals(self, level: float) -> list[Peak]:
+        """The peaks that a likelihood ratio test does not tell from the best."""
+        floor = self.best.log_likelihood - ndtri(0.5 + level / 2) ** 2 / 2
+        return [peak for peak in self.peaks if peak.log_likelihood >= floor]
+
 
 def _ranked(peaks: list[Peak], starts: int) -> Search:
     ranked = sorted(peaks, key=lambda peak: -peak.log_likelihood)
@@ -102,8 +107,7 @@ class Profile:
         """One end of the interval; infinite if it is still open at the limit of the search."""
         index, target = self.index, float(ndtri(0.5 + level / 2))
         limit = float((self.surface.upper if direction > 0 else self.surface.lower)[index])
-        inside = [peak for peak in self.search.peaks if self._depth(peak) < target]
-        inner = max(inside, key=lambda peak: direction * peak.point[index])
+        inner = max(self.search.rivals(level), key=lambda peak: direction * peak.point[index])
         step = 1.05 * target * math.sqrt(self._covariance(inner)[index, index])
         for _ in range(_MAX_PROFILE_STEPS):
             room = abs(limit - inner.point[index])

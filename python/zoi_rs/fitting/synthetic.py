@@ -10,11 +10,10 @@ from scipy.special import exprel
 from zoi_rs.analysis.checks import Floats, as_vector, limits, positive, whole_number
 from zoi_rs.errors import InputError
 
-_MEDIAN_SIZE = 100.0
-_SPREAD = 0.5
+_SMALLEST, _LARGEST = 200.0, 600.0
 _SHAPE = 0.5
-_CAPACITY = 1500.0
-_FIRST_RELATIVE_GROWTH = 0.08
+_CAPACITY = 1200.0
+_FIRST_RELATIVE_GROWTH = 0.04
 _DEATHS_PER_YEAR = 0.01
 _OFFSET = 1.0
 
@@ -42,9 +41,10 @@ def synthetic_census(
 ) -> pd.DataFrame:
     """Make a synthetic census with the columns tree, year and dbh_cm, to try the fit on.
 
-    Diameter² follows the Nord-Larsen model with shape 0.5 and capacity 1,500 cm², from a median
-    of 100 cm² that grows 8% a year. `noise` is the standard deviation of ln(increment + 1).
-    Each year 1% of the trees die, at random. ``attrs["truth"]`` holds the four parameters.
+    Diameter² follows the Nord-Larsen model with shape 0.5 and capacity 1,200 cm². It starts
+    between 200 and 600 cm², and the largest trees then grow 4% a year. `noise` is the standard
+    deviation of ln(increment + 1). Each year 1% of the trees die, at random.
+    ``attrs["truth"]`` holds the four parameters.
     """
     asymmetry, times = positive(asymmetry, "asymmetry"), as_vector(years, "years")
     noise = limits((0, noise), "(0, noise)")[1]
@@ -53,10 +53,10 @@ def synthetic_census(
     if len(times) < 2 or not (np.diff(times) > 0).all():
         raise InputError("years must be two or more times, in rising order.")
     random = np.random.default_rng(whole_number(seed, "seed", 0))
-    sizes = random.lognormal(np.log(_MEDIAN_SIZE), _SPREAD, whole_number(trees, "trees", 2))
-    saturation = ((_MEDIAN_SIZE / _CAPACITY) ** (_SHAPE - 1) - 1) / (1 - _SHAPE)
-    vigour = (_MEDIAN_SIZE + 1) ** asymmetry - 1
-    rate = _FIRST_RELATIVE_GROWTH * _MEDIAN_SIZE / (saturation * vigour)
+    sizes = random.uniform(_SMALLEST, _LARGEST, whole_number(trees, "trees", 2))
+    saturation = (((_SMALLEST + _LARGEST) / 2 / _CAPACITY) ** (_SHAPE - 1) - 1) / (1 - _SHAPE)
+    vigour = (_LARGEST + 1) ** asymmetry - 1
+    rate = _FIRST_RELATIVE_GROWTH * _LARGEST / (saturation * vigour)
     truth = {"rate": rate, "shape": _SHAPE, "capacity": _CAPACITY, "asymmetry": asymmetry}
 
     names = np.arange(1, len(sizes) + 1)

@@ -19,7 +19,7 @@ def decimal_years(texts: "pd.Series[str]") -> Floats:
     """Read dates that start with the year. NaN marks the rest."""
     days = texts.str.strip().str.replace("/", "-").str.replace(r"[T ].*", "", regex=True)
     dates = pd.to_datetime(days, format="ISO8601", errors="coerce").dt
-    years = dates.year + (dates.dayofyear - 1) / (365 + dates.is_leap_year)
+    years = dates.year + (dates.day_of_year - 1) / (365 + dates.is_leap_year)
     return np.asarray(years, dtype=np.float64)
 
 

@@ -102,7 +102,11 @@ impl Stand {
             return None;
         }
         let fastest = rates[0].iter().fold(0.0, |most, rate| rate[0].max(most));
-        let (mut left, mut step) = (duration, 0.2 / fastest);
+        // The error estimate can miss on a step that is long beside the change in size or in
+        // saturation, so steps start short and lengthen slowly.
+        let room = p.log_capacity - self.log_mean;
+        let damping = 1.0 / (room * exprel((p.shape - 1.0) * room).0);
+        let (mut left, mut step) = (duration, 0.25 / (fastest * damping.max(1.0)));
         for _ in 0..MAX_STEPS {
             step = step.min(left);
             for (stage, weights) in STAGES.iter().enumerate() {
@@ -129,7 +133,7 @@ impl Stand {
                 std::mem::swap(&mut state, &mut trial);
                 rates.swap(0, 6);
             }
-            step *= (0.9 * error.powf(-0.2)).clamp(0.1, 5.0);
+            step *= (0.9 * error.powf(-0.2)).clamp(0.1, 1.5);
         }
         None
     }

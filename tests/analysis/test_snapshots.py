@@ -109,11 +109,16 @@ def test_initial_effect_gives_the_cores_first_shares(shape):
         ds.expand_dims({"competition.shape": ["gaussian"]}).zoi.initial_competitive_effect()
 
 
-def test_a_sweep_of_plot_widths_uses_each_points_own_plot(ds):
+@pytest.mark.parametrize(
+    "design",
+    [
+        {"parameters": {"plot.width": [6, 9]}},
+        {"variants": {"narrow": {}, "wide": {"plot.width": 9}}},
+    ],
+)
+def test_a_sweep_of_plot_widths_uses_each_points_own_plot(design):
     wide = zoi.simulate({**SCENARIO, "plot": {"width": 9, "height": 5}})
-    names = ["plant_x", "plant_y", "plant_size"]
-    both = xr.concat([ds[names], wide[names]], "plot.width", join="outer")
-    found = both.assign_coords({"plot.width": [6, 9]}).zoi.clark_evans().clark_evans
+    found = zoi.sweep({**SCENARIO, "sweep": design}).zoi.clark_evans().clark_evans
     np.testing.assert_allclose(found[1], wide.zoi.clark_evans().clark_evans)
 
 

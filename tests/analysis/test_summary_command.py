@@ -62,6 +62,11 @@ def test_sweep_points_end_at_their_own_last_record(capsys):
     assert "peak_gini" not in printed(capsys, ds[["mean_size"]])
 
 
+def test_failed_points_are_counted(capsys):
+    ds = sweep([thinning_stand(), thinning_stand() * np.nan])
+    assert "1 failed" in printed(capsys, ds.assign(failure=("asymmetry", ["", "overflow"])))
+
+
 def test_a_large_sweep_of_derived_values_stays_short(capsys):
     ds = xr.Dataset(
         {"peak_gini": (("a", "b"), np.linspace(0, 0.5, 600).reshape(20, 30))},

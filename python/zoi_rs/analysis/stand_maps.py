@@ -15,6 +15,7 @@ from zoi_rs.analysis.replicates import mean_with_interval
 from zoi_rs.analysis.results import Stands, broadcast, label, recorded_scenario, require, units
 from zoi_rs.analysis.stem_maps import StemMap, stem_map
 from zoi_rs.errors import InputError
+from zoi_rs.scenario import Scenario
 
 _POSITIONS = ["plant_size", "plant_x", "plant_y"]
 
@@ -45,9 +46,20 @@ def _setting(stands: Stands, section: str, key: str) -> list[Any]:
     for swept in presets & set(stands.ds.coords):
         raise InputError(
             f"This needs {name} at each point, which a sweep of '{swept}' does not record. "
-            "Simulate the points one by one."
+            "Simulate the points one by one: see zoi.point_scenario."
         )
-    return [recorded_scenario(stands.ds)[section].get(key)] * stands.points
+    recorded = recorded_scenario(stands.ds)
+    design = recorded.get("sweep") or recorded.get("calibration") or {}
+    if not design.get("variants"):
+        return [recorded[section].get(key)] * stands.points
+    require(stands.ds, "variant")
+    base = Scenario.from_dict(design["written"])
+    values = {
+        variant: base.replace(changes).to_dict()[section].get(key)
+        for variant, changes in design["variants"].items()
+    }
+    variants = broadcast(stands.ds["variant"].variable, stands.outer).ravel()
+    return [values[variant] for variant in variants]
 
 
 def _maps(stands: Stands, least: int) -> Iterator[_Map]:

@@ -112,7 +112,9 @@ def _points(
                 prefix = "effective_" if statistic.attrs.get("number") == "effective" else ""
                 name = f"{prefix}thinning_{key}" if str(key).startswith("slope") else str(key)
                 values.setdefault(name, column(variable.variable))
+    failed = int((column(ds["failure"].variable) != "").sum()) if "failure" in ds else 0
     return {
+        "failed": failed,
         "settings": {name: array.tolist() for name, array in settings.items()},
         "values": {name: array.tolist() for name, array in values.items()},
     }

@@ -129,9 +129,11 @@ def _print_points(found: dict[str, Any]) -> None:
     settings, values = found["points"]["settings"], found["points"]["values"]
     if all(name in values for name in _DETAILS[:-1]):
         values = {name: column for name, column in values.items() if name not in _DETAILS}
-    columns = settings | values
+    columns = {name: column for name, column in settings.items() if name != "point_seed"} | values
     total = math.prod(found["dimensions"].values())
     title = f"{total:,} points" if settings else "One point"
+    if failed := found["points"]["failed"]:
+        title += f", of which {failed:,} failed (the variable `failure` says why)"
     title += "; time series are given at their last record" if "time" in values else ""
     if not columns:
         typer.echo("It holds no variable that can be averaged over replicates.")

@@ -47,3 +47,10 @@ from .experiments.sweeps import sweep as sweep
 from .fitting.spatial import SpatialFit as SpatialFit
 from .fitting.spatial import fit_spatial_growth as fit_spatial_growth
 from .plots.fits import plot_residuals as plot_residuals
+from .experiments.calibration import accepted_samples as accepted_samples
+from .experiments.calibration import calibrate as calibrate
+from .experiments.calibration import pattern_table as pattern_table
+from .experiments.indices import sensitivity_indices as sensitivity_indices
+from .plots.calibration import plot_calibration as plot_calibration
+from .plots.experiments import plot_sweep as plot_sweep
+from .plots.sensitivity import plot_sensitivity as plot_sensitivity

@@ -64,6 +64,30 @@ def _difference(old: Any, new: Any) -> list[str] | None:
     return None
 
 
+def _frames(path: Path) -> Generator[bytes, None, None]:
+    if not path.is_file() or path.stat().st_size == 0:
+        return
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        position = 0
+        while (position := data.find(_MARK, position)) >= 0:
+            position += len(_MARK)
+            start = position + _SIZES.size
+            if start > len(data):
+                return
+            length, checksum = _SIZES.unpack(data[position:start])
+            if 0 < length <= len(data) - start:
+                content = data[start : start + length]
+                if zlib.crc32(content) == checksum:
+                    position = start + length
+                    yield content
+
+
+def holds_points(path: Path) -> bool:
+    """Say whether a checkpoint has the values of any point, rather than only failures."""
+    with closing(_frames(path)) as frames:
+        return any(frame.startswith(b"[") and _decoded(frame).points for frame in frames)
+
+
 class Checkpoint:
     def __init__(self, path: PathLike, resume: bool) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -78,9 +102,9 @@ class Checkpoint:
         with self.path.open("rb") as file:
             if not _MARK.startswith(file.read(len(_MARK)).rstrip(b"\0")):
                 raise InputError(f"{self.path} is not a zoi-rs checkpoint. Move it away.")
-        with closing(self._frames()) as frames:
-            first, has_batches = next(frames, b""), next(frames, None) is not None
-        if has_batches and not resume:
+        with closing(_frames(self.path)) as frames:
+            first = next(frames, b"")
+        if not resume and holds_points(self.path):
             raise InputError(
                 f"{self.path} holds the points of an earlier run. Add --resume (resume=True) to "
                 "use them, or delete it to start again."
@@ -89,26 +113,6 @@ class Checkpoint:
             self._header = json.loads(first)
         elif resume:
             warn(f"The start of {self.path} is torn, so this starts from the first point.")
-
-    def _frames(self) -> Generator[bytes, None, None]:
-        if self.path.stat().st_size == 0:
-            return
-        with (
-            self.path.open("rb") as file,
-            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
-        ):
-            position = 0
-            while (position := data.find(_MARK, position)) >= 0:
-                position += len(_MARK)
-                start = position + _SIZES.size
-                if start > len(data):
-                    return
-                length, checksum = _SIZES.unpack(data[position:start])
-                if 0 < length <= len(data) - start:
-                    content = data[start : start + length]
-                    if zlib.crc32(content) == checksum:
-                        position = start + length
-                        yield content
 
     @property
     def seed(self) -> int | None:
@@ -132,7 +136,7 @@ class Checkpoint:
                 f"{self.path} is from a different scenario: {'.'.join(key)} has changed. "
                 "Change it back, or delete the checkpoint to start again."
             )
-        return (_decoded(frame) for frame in self._frames() if frame.startswith(b"["))
+        return (_decoded(frame) for frame in _frames(self.path) if frame.startswith(b"["))
 
     def add(self, batch: Batch) -> None:
         try:

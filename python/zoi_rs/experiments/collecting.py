@@ -76,7 +76,11 @@ class Collected:
             variables[name] = self.unfolded(values, VARIABLES[name].dims, attributes)
         dims = {dim for name in names for dim in VARIABLES[name].dims}
         coords = labels.coordinates(first, plants).items()
-        return variables, {name: c for name, c in coords if name.removesuffix("_bounds") in dims}
+        kept = {name: c for name, c in coords if name.removesuffix("_bounds") in dims}
+        for key, settings in self.plan.map_settings.items() if of_plants else ():
+            if None not in settings:
+                kept[key] = self.unfolded(level_array(settings), (), _setting_label(key, first))
+        return variables, kept
 
     def unfolded(self, values: Any, dims: tuple[str, ...], attributes: Any) -> xr.Variable:
         sizes = self.plan.points.sizes
@@ -112,13 +116,17 @@ def level_array(levels: Any) -> Any:
     return np.array([str(level) for level in levels])
 
 
+def _setting_label(key: str, scenario: Scenario) -> dict[str, str]:
+    unit = next((unit for unit, keys in _UNITS.items() if key in keys.split()), "1")
+    return described(key, unit.format_map(dict(scenario.units)))
+
+
 def _design_coordinates(points: Points) -> dict[str, Any]:
-    design, units = points.design, dict(points.variants[0].units)
+    design, first = points.design, points.scenario(0)
     coords: dict[str, Any] = {}
 
     def add(key: str, dim: str, values: Any) -> None:
-        unit = next((unit for unit, keys in _UNITS.items() if key in keys.split()), "1")
-        coords[key] = (dim, level_array(values), described(key, unit.format_map(units)))
+        coords[key] = (dim, level_array(values), _setting_label(key, first))
 
     if design.variants:
         add("variant", "variant", list(design.variants))

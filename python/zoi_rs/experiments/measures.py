@@ -43,11 +43,6 @@ def attributes(measure: Measure, units: Units) -> dict[str, str]:
     return {"long_name": long_name, "units": unit.format_map(dict(units))}
 
 
-def curve(stands: Stands, name: str) -> Floats:
-    """Return (point, time): the replicate mean, in which extinct stands count only as zeros."""
-    return mean_curve(stands[name])
-
-
 def _at_crossing(x: Floats, y: Floats, target: float, is_geometric: bool) -> Floats:
     """Interpolate each row of y where x first reaches the target. NaN if it never does."""
     after = (x >= target).argmax(axis=-1)
@@ -70,7 +65,7 @@ def _series(ds: xr.Dataset, measure: Measure) -> Floats:
         )
     else:
         x, target = log10(mean(stands["mean_size"], axis=1) / measure.mean_size), 0.0
-    return _at_crossing(x, curve(stands, name), target or 0.0, name in _GEOMETRIC)
+    return _at_crossing(x, mean_curve(stands[name]), target or 0.0, name in _GEOMETRIC)
 
 
 def _slope(ds: xr.Dataset, measure: Measure) -> Floats:

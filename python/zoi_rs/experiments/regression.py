@@ -11,7 +11,7 @@ from zoi_rs.analysis.checks import Floats
 from zoi_rs.analysis.results import warn
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.experiments.points import Points, setting
-from zoi_rs.experiments.responses import Table, numeric_parameters, response
+from zoi_rs.experiments.responses import Table, is_constant, numeric_parameters, response
 from zoi_rs.experiments.sweeps import point_numbers, recorded_points
 
 _WIEGAND_TERMS = {"geometry.zoi_scale": 1, "competition.asymmetry": 2}
@@ -33,8 +33,7 @@ def least_squares(x: Floats, y: Floats) -> Fit | None:
 
     count, terms = x.shape
     freedom = count - terms - 1
-    # Equal plants have a Gini coefficient of 0 but for rounding, which no parameter explains.
-    if freedom < 1 or np.ptp(y) <= 1e-12 * max(np.abs(y).max(), 1e-2) or not np.ptp(x, 0).all():
+    if freedom < 1 or is_constant(y) or not np.ptp(x, 0).all():
         return None
     design = np.column_stack([np.ones(count), x])
     scale = np.abs(design).max(axis=0)

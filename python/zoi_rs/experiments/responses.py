@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs.analysis.arrays import mean
+from zoi_rs.analysis.checks import Floats
 from zoi_rs.analysis.replicates import mean_curve
 from zoi_rs.analysis.results import Stands, require, warn
 from zoi_rs.errors import InputError, suggest
@@ -23,7 +24,7 @@ def _statistic(ds: xr.Dataset, name: str, points: Points) -> xr.DataArray:
     if unfinished := int(np.sum(found.get(AT_LAST_RECORD, 0))):
         warn(f"At {unfinished:,} points inequality is highest at the last record. Run for longer.")
     variable = Stands(ds, ["mean_size"]).variable(found[name])
-    return xr.DataArray(variable, attrs=measures.attributes(measure, points.variants[0].units))
+    return xr.DataArray(variable, attrs=measures.attributes(measure, points.scenario(0).units))
 
 
 def response(ds: xr.Dataset, name: str, points: Points) -> xr.DataArray:
@@ -46,6 +47,11 @@ def response(ds: xr.Dataset, name: str, points: Points) -> xr.DataArray:
         raise InputError(f"The result has no variable '{name}'. {suggest(name, choices)}")
     coords = {key: c.variable for key, c in ds.coords.items() if set(c.dims) <= set(found.dims)}
     return found.assign_coords(coords).rename(name)
+
+
+def is_constant(values: Floats) -> bool:
+    """Equal plants have a Gini coefficient of 0 but for rounding, which no parameter explains."""
+    return bool(np.ptp(values) <= 1e-12 * max(np.abs(values).max(), 1e-2))
 
 
 def numeric_parameters(ds: xr.Dataset, points: Points) -> list[str]:

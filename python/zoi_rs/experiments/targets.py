@@ -5,7 +5,7 @@ from itertools import accumulate
 from statistics import NormalDist
 
 from zoi_rs.errors import ScenarioError
-from zoi_rs.experiments.plan import Plan, make_plan
+from zoi_rs.experiments.plan import AT_LAST_RECORD, Plan, make_plan
 from zoi_rs.experiments.points import Points
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.calibration import Calibration, FieldTable, Pattern
@@ -94,8 +94,8 @@ def plan_calibration(scenario: Scenario, threads: int) -> Plan:
     section = points.design
     assert isinstance(section, Calibration)
     measured = field_patterns(section.field) if section.field else {}
-    for name in measured.keys() & section.patterns.keys():
-        raise ScenarioError(f"calibration.patterns.{name}: the field gives this name. Rename it.")
+    for name in section.patterns.keys() & {*measured, AT_LAST_RECORD, "all patterns"}:
+        raise ScenarioError(f"calibration.patterns.{name}: this name is taken. Choose another.")
     patterns = section.patterns | measured
     if len(patterns) > _MOST_PATTERNS:
         raise ScenarioError(

@@ -1,0 +1,112 @@
+"""What `sweep` and `calibrate` share: their options, and a run that loses nothing."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from zoi_rs.cli.console import progress_bar
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from zoi_rs.scenario import Scenario
+
+OutputOption = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="The result file; NAME.nc in this folder if left out."),
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not on threads."
+    ),
+]
+ResumeOption = Annotated[
+    bool, typer.Option("--resume", help="Finish a stopped run from its checkpoint.")
+]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: PNG, PDF or SVG.")
+]
+
+
+def check_outputs(outputs: Iterable[Path | None], plot: Path | None, inputs: list[Any]) -> None:
+    """Refuse, before any work, files that could not be written or would replace each other."""
+    from zoi_rs._files import check_output
+    from zoi_rs.errors import InputError
+
+    paths = [path for path in (*outputs, plot) if path is not None]
+    for number, path in enumerate(paths):
+        check_output(path, inputs)
+        if path.resolve() in [earlier.resolve() for earlier in paths[:number]]:
+            raise InputError(f"Two outputs are both named {path}. Choose another name for one.")
+    if plot is not None:
+        import matplotlib
+
+        matplotlib.use("agg")
+        from zoi_rs.plots.style import check_format
+
+        check_format(plot)
+
+
+def input_files(file: Path, scenario: "Scenario") -> list[Any]:
+    """Return the scenario's file and the tables that it and its variants read."""
+    from zoi_rs.scenario.tables import input_paths
+
+    def paths(changes: dict[str, Any]) -> list[Any]:
+        own = [v for k, v in changes.items() if str(k).endswith("path") and isinstance(v, str)]
+        return own + [path for v in changes.values() if isinstance(v, dict) for path in paths(v)]
+
+    variants = [each.variants for each in (scenario.sweep, scenario.calibration) if each]
+    return [file, *input_paths(scenario), *(path for each in variants for path in paths(each))]
+
+
+def run_and_save(
+    run: Callable[..., "xr.Dataset"],
+    file: Path,
+    scenario: "Scenario",
+    output: Path,
+    *,
+    scheduler: str | None,
+    threads: int | None,
+    resume: bool,
+    quiet: bool,
+) -> "xr.Dataset":
+    """Run with a checkpoint beside the output, which is removed once the result is saved."""
+    from zoi_rs.dataset.netcdf import save
+    from zoi_rs.errors import InputError, ScenarioError, SimulationError
+    from zoi_rs.experiments.checkpoint import holds_points
+    from zoi_rs.experiments.cluster import connected
+    from zoi_rs.experiments.scheduling import LOST
+
+    checkpoint = output.with_name(f"{output.name}.checkpoint")
+    existed = checkpoint.exists()
+    kept = f"Finished points are kept in {checkpoint}: run the command again with --resume."
+    try:
+        with connected(scheduler) as client, progress_bar("Running", quiet) as progress:
+            result = run(
+                scenario,
+                client,
+                threads=threads,
+                checkpoint=checkpoint,
+                resume=resume,
+                progress=progress,
+            )
+        try:
+            save(result, output)
+        except InputError as error:
+            raise InputError(f"{error} {kept}") from None
+    except (ScenarioError, SimulationError) as error:
+        if not existed and not holds_points(checkpoint):
+            checkpoint.unlink(missing_ok=True)
+        advice = f" {kept}" if isinstance(error, SimulationError) and checkpoint.exists() else ""
+        raise type(error)(f"{file}: {error}{advice}") from None
+    except KeyboardInterrupt:
+        typer.echo(f"Stopped. {kept}" if holds_points(checkpoint) else "Stopped.", err=True)
+        raise typer.Exit(130) from None
+    if "failure" in result and (result["failure"] == LOST).any():
+        typer.echo(f"Note: Some points were lost with their workers. {kept}", err=True)
+    else:
+        checkpoint.unlink(missing_ok=True)
+    return result

@@ -14,8 +14,6 @@ from zoi_rs.reproduce.report import Effort, Report
 class Paper:
     name: str
     citation: str
-    cost: float
-    """Its rough part of the work, for the progress bar."""
 
     def reproduce(self, effort: Effort) -> Report:
         report: Report = importlib.import_module(f"zoi_rs.reproduce.{self.name}").reproduce(effort)
@@ -24,11 +22,11 @@ class Paper:
 
 
 PAPERS = (
-    Paper("wiegand", "Wiegand et al. 2008", 120),
-    Paper("adler", "Adler 1996", 60),
-    Paper("aikman", "Aikman and Watkinson 1980", 10),
-    Paper("velazquez", "Velázquez et al. 2016", 140),
-    Paper("nord_larsen", "Nord-Larsen et al. 2006", 30),
+    Paper("wiegand", "Wiegand et al. 2008"),
+    Paper("adler", "Adler 1996"),
+    Paper("aikman", "Aikman and Watkinson 1980"),
+    Paper("velazquez", "Velázquez et al. 2016"),
+    Paper("nord_larsen", "Nord-Larsen et al. 2006"),
 )
 
 

@@ -55,7 +55,7 @@ impl<'a> Pattern<'a> {
         let mut index = DiscIndex::new(&self.plot);
         index.rebuild(self.runtime, [&self.x, &self.y], |stem| radius(stem) + margin)?;
         let mut found = vec![T::default(); self.x.len()];
-        index.for_each_disc(self.runtime, &mut found, |stem, others, result| {
+        index.for_each_disc(self.runtime, &mut found, |stem, others, result, (): &mut ()| {
             *result = visit(stem, others);
             Ok(())
         })?;

@@ -26,7 +26,7 @@ impl ZoneRule for Fon {
 
     #[inline(always)]
     fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, (): &mut ()) -> f64 {
-        let [across, up] = zone.stand.plot.axes();
+        let [across, up] = zone.axes;
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let log_minimum = one.constant(self.min_intensity).ln();
         let mut sum = zero;

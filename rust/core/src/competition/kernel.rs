@@ -4,13 +4,16 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::runtime::Runtime;
-use crate::simd::{Eight, LANES, Lanes, Mask, Simd, vectorized};
+use crate::simd::{Eight, LANES, Lanes, Simd, vectorized};
+use crate::space::Axis;
 use crate::stand::Stand;
 
 use super::Shares;
 
 /// Each plant meets all others, so a task of few plants is already long.
 const PLANTS_PER_TASK: usize = 256;
+/// Up to this many plants, reading stored separations is quicker than working them out.
+const MAX_STORED_PLANTS: usize = 512;
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -36,7 +39,7 @@ struct Sources {
     y: Eight,
     /// y^k1, relative to the stand's greatest; 0 for the dead and for padding.
     weight: Eight,
-    /// α / y^k2.
+    /// −α / y^k2.
     decay: Eight,
 }
 
@@ -44,21 +47,44 @@ struct AllPairs<'a> {
     rule: &'a Kernel,
     sources: Vec<Sources>,
     log_greatest: f64,
+    /// Every pair's separation, a row for each plant; empty if the stand is too large for that.
+    separations: Vec<Eight>,
+    separated_plants: usize,
 }
 
 impl Kernel {
     pub fn for_stand(&self) -> Box<dyn Shares + '_> {
-        Box::new(AllPairs { rule: self, sources: Vec::new(), log_greatest: 0.0 })
+        Box::new(AllPairs {
+            rule: self,
+            sources: Vec::new(),
+            log_greatest: 0.0,
+            separations: Vec::new(),
+            separated_plants: 0,
+        })
+    }
+
+    /// The distance from a plant to eight sources, or its square for the Gaussian shape.
+    #[inline(always)]
+    fn separation<S: Simd>(
+        &self,
+        simd: S,
+        [across, up]: [Axis; 2],
+        [x, y]: [f64; 2],
+        sources: &Sources,
+    ) -> Lanes<S> {
+        let dx = across.distance(sources.x.load(simd) - x);
+        let squared = dx.square() + up.distance(sources.y.load(simd) - y).square();
+        if let Shape::Gaussian = self.shape { squared } else { squared.sqrt() }
     }
 
     #[inline(always)]
-    fn falloff<S: Simd>(&self, distance_squared: Lanes<S>, decay: Lanes<S>) -> Lanes<S> {
-        let one = decay.constant(1.0);
+    fn falloff<S: Simd>(&self, separation: Lanes<S>, sources: &Sources) -> Lanes<S> {
+        let (one, scaled) =
+            (separation.constant(1.0), separation * sources.decay.load(separation.simd));
         match self.shape {
-            Shape::Exponential => (-(distance_squared.sqrt() * decay)).exp(),
-            Shape::Gaussian => (-(distance_squared * decay)).exp(),
-            Shape::Fractional => one / (one + distance_squared.sqrt() * decay),
-            Shape::Step => (distance_squared.sqrt() * decay).lt(one).keep(one),
+            Shape::Exponential | Shape::Gaussian => scaled.exp(),
+            Shape::Fractional => one / (one - scaled),
+            Shape::Step => (-one).lt(scaled).keep(one),
         }
     }
 }
@@ -69,7 +95,10 @@ impl AllPairs<'_> {
         let start = group * LANES;
         let log_size = Lanes::read(simd, &stand.log_size, start, 0.0);
         let alive = log_size.constant(0.0).lt(Lanes::read(simd, &stand.crown, start, 0.0));
-        let decay = (log_size * -self.rule.k2).exp() * self.rule.alpha;
+        // Kept finite, so that a distance of 0 always gives a falloff of 1.
+        let largest = log_size.constant(f64::MAX);
+        let decay =
+            ((log_size * -self.rule.k2).exp().min(largest) * -self.rule.alpha).max(-largest);
         self.sources[group] = Sources {
             x: Lanes::read(simd, &stand.x, start, 0.0).store(),
             y: Lanes::read(simd, &stand.y, start, 0.0).store(),
@@ -79,24 +108,43 @@ impl AllPairs<'_> {
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
-        let [across, up] = stand.plot.axes();
-        let (x, y) = (stand.x[plant], stand.y[plant]);
-        let (own_group, own_lane) = (plant / LANES, plant % LANES);
-        let own_weights = self.sources[own_group].weight.load(simd);
-        let after_own =
-            Mask::first(simd, own_lane + 1).select(own_weights.constant(0.0), own_weights);
-        let others = Mask::first(simd, own_lane).select(own_weights, after_own);
-        let mut pressure = Lanes::splat(simd, 0.0);
-        for (group, sources) in self.sources.iter().enumerate() {
-            let dx = across.distance(sources.x.load(simd) - x);
-            let dy = up.distance(sources.y.load(simd) - y);
-            let falloff = self.rule.falloff(dx.square() + dy.square(), sources.decay.load(simd));
-            let weights = if group == own_group { others } else { sources.weight.load(simd) };
-            pressure = pressure + weights * falloff;
+    fn store_separations<S: Simd>(&mut self, simd: S, stand: &Stand) {
+        let axes = stand.plot.axes();
+        self.separated_plants = stand.len();
+        self.separations.clear();
+        if stand.len() <= MAX_STORED_PLANTS {
+            for (&x, &y) in stand.x.iter().zip(&stand.y) {
+                for sources in &self.sources {
+                    self.separations
+                        .push(self.rule.separation(simd, axes, [x, y], sources).store());
+                }
+            }
         }
-        let own = self.sources[own_group].weight.0[own_lane];
-        own / (own + pressure.sum())
+    }
+
+    /// A plant is at distance 0 from itself, so the sum over all plants includes its own weight.
+    #[inline(always)]
+    fn share<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
+        let mut total = Lanes::splat(simd, 0.0);
+        if self.separations.is_empty() {
+            let (axes, position) = (stand.plot.axes(), [stand.x[plant], stand.y[plant]]);
+            for sources in &self.sources {
+                let separation = self.rule.separation(simd, axes, position, sources);
+                total = self
+                    .rule
+                    .falloff(separation, sources)
+                    .mul_add(sources.weight.load(simd), total);
+            }
+        } else {
+            let row = &self.separations[plant * self.sources.len()..];
+            for (sources, separation) in self.sources.iter().zip(row) {
+                total = self
+                    .rule
+                    .falloff(separation.load(simd), sources)
+                    .mul_add(sources.weight.load(simd), total);
+            }
+        }
+        self.sources[plant / LANES].weight.0[plant % LANES] / total.sum()
     }
 }
 
@@ -120,6 +168,9 @@ impl Shares for AllPairs<'_> {
         vectorized!(runtime.level, |simd| {
             for group in 0..self.sources.len() {
                 self.update(simd, stand, group);
+            }
+            if self.separated_plants != stand.len() {
+                self.store_separations(simd, stand);
             }
         });
         Ok(())

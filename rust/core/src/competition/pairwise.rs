@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use serde::Deserialize;
 
-use crate::simd::{Lanes, Simd};
+use crate::simd::{LANES, Lanes, Simd};
 
-use super::zone::{Neighbourhood, Weighting, ZoneRule};
+use super::zone::{Neighbourhood, Pairs, Weighting, ZoneRule};
 
 #[derive(Debug, Deserialize)]
 pub struct Pairwise(Weighting);
@@ -18,15 +18,32 @@ impl ZoneRule for Pairwise {
         self.0
     }
 
+    /// Turns each pair's weight into the area that the neighbour takes.
+    #[inline(always)]
+    fn prepare<S: Simd>(&self, simd: S, pairs: &mut [Pairs]) {
+        for pairs in pairs {
+            let distance_squared = pairs.x.load(simd).square() + pairs.y.load(simd).square();
+            let lens =
+                lens_area(distance_squared, pairs.own_radius.load(simd), pairs.radius.load(simd));
+            let weight = pairs.weight.load(simd);
+            pairs.weight = (lens * (weight / (weight + 1.0))).store();
+        }
+    }
+
     #[inline(always)]
     fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, (): &mut ()) -> f64 {
-        let own = Lanes::splat(simd, zone.radius);
-        let mut lost = own.constant(0.0);
-        for group in zone.groups {
-            let distance_squared = group.x.load(simd).square() + group.y.load(simd).square();
-            let lens = lens_area(distance_squared, own, group.radius.load(simd));
-            let weight = group.weight.load(simd);
-            lost = lost + lens * (weight / (weight + 1.0));
+        // Most plants' pairs lie in two groups, so taking two at a time saves a hard branch.
+        let mut lost = Lanes::splat(simd, 0.0);
+        let mut lane = Lanes::new(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        let (start, end) = (
+            lane.constant(zone.lanes.start as i64 as f64),
+            lane.constant(zone.lanes.end as i64 as f64),
+        );
+        for two in zone.groups.chunks(2) {
+            for group in [&two[0], &two[two.len() - 1]] {
+                lost = (start.le(lane) & lane.lt(end)).add_to(lost, group.weight.load(simd));
+                lane = lane + LANES as f64;
+            }
         }
         1.0 - lost.sum() / (zone.radius * zone.radius * PI)
     }

@@ -41,6 +41,7 @@ pub struct Extent {
 #[serde(from = "u16")]
 pub struct SampleGrid {
     pub bands: Vec<Band>,
+    pub most_strips: usize,
     pub points: f64,
 }
 
@@ -81,6 +82,6 @@ impl From<u16> for SampleGrid {
             strips: (0..side).step_by(4).filter_map(|column| strip(first_row, column)).collect(),
         };
         let bands = (0..side).step_by(2 * TILES).map(band).collect();
-        Self { bands, points }
+        Self { bands, most_strips: side.div_ceil(4), points }
     }
 }

@@ -8,8 +8,13 @@ use serde::Deserialize;
 use crate::simd::{Eight, LANES, Lanes, Simd, set_bits};
 use crate::space::Axis;
 
-use super::sample_grid::{Band, ROW_VECTORS, SampleGrid, Strip, TILES};
-use super::zone::{Neighbourhood, Neighbours, Weighting, ZoneRule};
+use super::sample_grid::{Band, Extent, ROW_VECTORS, SampleGrid, Strip, TILES};
+use super::zone::{Neighbourhood, Pairs, Weighting, ZoneRule};
+
+/// Neighbours are taken this many at a time, one for each bit of a word.
+const BLOCK: usize = u64::BITS as usize;
+const X_LANE: usize = LANES - 2;
+const WEIGHT_LANE: usize = LANES - 1;
 
 #[derive(Debug, Deserialize)]
 pub struct Vag {
@@ -18,41 +23,38 @@ pub struct Vag {
     grid: SampleGrid,
 }
 
-/// One neighbour in one band.
-#[derive(Clone, Copy, Default)]
-pub struct RowTerms {
-    /// r² − dy² for each row. The lanes after the last row hold the neighbour's x and weight.
-    rows: [Eight; ROW_VECTORS],
+/// A neighbour's r² − dy² for each row of a band. After the last row come its x and its weight.
+type RowTerms = [Eight; ROW_VECTORS];
+
+#[derive(Default)]
+pub struct Scratch {
+    blocks: Vec<[RowTerms; BLOCK]>,
+    /// For each strip and block, the neighbours that may reach the strip.
+    reaching: Vec<u64>,
 }
 
-const X_LANE: usize = LANES - 2;
-const WEIGHT_LANE: usize = LANES - 1;
-
 impl ZoneRule for Vag {
-    type Scratch = Vec<RowTerms>;
+    type Scratch = Scratch;
 
     fn weighting(&self) -> Weighting {
         self.weighting
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, terms: &mut Self::Scratch) -> f64 {
-        if terms.len() < zone.count {
-            terms.resize(zone.count, RowTerms::default());
-        }
+    fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, scratch: &mut Scratch) -> f64 {
         let sum = match can_wrap(simd, zone) {
-            true => self.sum_over_points::<S, true>(simd, zone, &mut terms[..zone.count]),
-            false => self.sum_over_points::<S, false>(simd, zone, &mut terms[..zone.count]),
+            true => self.sum_over_points::<S, true>(simd, zone, scratch),
+            false => self.sum_over_points::<S, false>(simd, zone, scratch),
         };
         let share = sum / self.grid.points;
         if share < 1e-18 { 0.0 } else { share.min(1.0) }
     }
 }
 
-/// Whether a sample point could be covered by an image of a neighbour other than the nearest.
+/// Whether a sample point might be covered by an image of a neighbour other than the nearest.
 #[inline(always)]
 fn can_wrap<S: Simd>(simd: S, zone: &Neighbourhood) -> bool {
-    let [across, up] = zone.stand.plot.axes();
+    let [across, up] = zone.axes;
     let safe = Lanes::splat(simd, 0.499 * across.period.min(up.period) - zone.radius);
     let mut wide = 0;
     for group in zone.groups {
@@ -72,14 +74,36 @@ impl Vag {
         &self,
         simd: S,
         zone: &Neighbourhood,
-        terms: &mut [RowTerms],
+        scratch: &mut Scratch,
     ) -> f64 {
+        let count = zone.lanes.end.div_ceil(BLOCK);
+        if scratch.blocks.len() < count {
+            scratch.blocks.resize(count, [RowTerms::default(); BLOCK]);
+            scratch.reaching.resize(count * self.grid.most_strips, 0);
+        }
+        let (blocks, reaching) = (&mut scratch.blocks[..count], scratch.reaching.as_mut_slice());
         let mut sum = Lanes::splat(simd, 0.0);
         for band in &self.grid.bands {
-            fill_row_terms::<S, WRAP>(simd, zone, band, terms);
-            for strip in &band.strips {
+            for (block, (terms, groups)) in
+                blocks.iter_mut().zip(zone.groups.chunks(LANES)).enumerate()
+            {
+                let first = if block == 0 { zone.lanes.start } else { 0 };
+                let end = (zone.lanes.end - block * BLOCK).min(BLOCK);
+                let mut present = u64::MAX >> (BLOCK - end) & u64::MAX << first;
+                if self.grid.bands.len() > 1 {
+                    present &= spanning::<S, WRAP>(simd, zone, groups, 1, band.extent);
+                }
+                for (number, strip) in band.strips.iter().enumerate() {
+                    reaching[number * count + block] =
+                        present & spanning::<S, WRAP>(simd, zone, groups, 0, strip.extent);
+                }
+                fill_row_terms::<S, WRAP>(simd, zone, band, (groups, present), terms);
+            }
+            for (strip, reaching) in band.strips.iter().zip(reaching.chunks(count)) {
                 sum = sum
-                    + sum_of_reciprocals(total_weights::<S, WRAP>(simd, zone, band, strip, terms));
+                    + sum_of_reciprocals(total_weights::<S, WRAP>(
+                        simd, zone, strip, blocks, reaching,
+                    ));
             }
             if zone.runtime.check().is_err() {
                 break;
@@ -89,47 +113,48 @@ impl Vag {
     }
 }
 
+/// A bit for each neighbour whose zone spans some of `extent` along x (axis 0) or y (axis 1).
+#[inline(always)]
+fn spanning<S: Simd, const WRAP: bool>(
+    simd: S,
+    zone: &Neighbourhood,
+    groups: &[Pairs],
+    axis: usize,
+    extent: Extent,
+) -> u64 {
+    let mut bits = 0;
+    for group in groups.iter().rev() {
+        let position = if axis == 0 { group.x } else { group.y }.load(simd);
+        let apart = offset::<S, WRAP>(zone.axes[axis], position - extent.centre * zone.radius);
+        let spans = apart.abs().le(group.radius.load(simd) + extent.half * zone.radius);
+        bits = bits << LANES | u64::from(spans.bits());
+    }
+    bits
+}
+
 #[inline(always)]
 fn fill_row_terms<S: Simd, const WRAP: bool>(
     simd: S,
     zone: &Neighbourhood,
     band: &Band,
-    terms: &mut [RowTerms],
+    (groups, present): (&[Pairs], u64),
+    terms: &mut [RowTerms; BLOCK],
 ) {
-    let [_, up] = zone.stand.plot.axes();
     let mut rows = [Lanes::splat(simd, zone.radius); ROW_VECTORS];
     for (scaled, unit) in rows.iter_mut().zip(&band.rows) {
         *scaled = *scaled * unit.load(simd);
     }
-    for (term, [x, y, radius, weight]) in terms.iter_mut().zip(zone.each()) {
-        let radius_squared = Lanes::splat(simd, radius).square();
-        for (stored, &row) in term.rows.iter_mut().zip(&rows) {
-            *stored = (radius_squared - offset::<S, WRAP>(up, row - y).square()).store();
+    for neighbour in set_bits(present) {
+        let (group, lane, terms) =
+            (&groups[neighbour / LANES], neighbour % LANES, &mut terms[neighbour]);
+        let radius_squared = Lanes::splat(simd, group.radius.0[lane]).square();
+        for (stored, &row) in terms.iter_mut().zip(&rows) {
+            let dy = offset::<S, WRAP>(zone.axes[1], row - group.y.0[lane]);
+            *stored = (radius_squared - dy.square()).store();
         }
-        term.rows[ROW_VECTORS - 1].0[X_LANE] = x;
-        term.rows[ROW_VECTORS - 1].0[WEIGHT_LANE] = weight;
+        terms[ROW_VECTORS - 1].0[X_LANE] = group.x.0[lane];
+        terms[ROW_VECTORS - 1].0[WEIGHT_LANE] = group.weight.0[lane];
     }
-}
-
-/// A bit for each of up to 64 neighbours that may reach the strip.
-#[inline(always)]
-fn reaching<S: Simd, const WRAP: bool>(
-    simd: S,
-    zone: &Neighbourhood,
-    (band, strip): (&Band, &Strip),
-    groups: &[Neighbours],
-) -> u64 {
-    let [across, up] = zone.stand.plot.axes();
-    let (scale, zero) = (zone.radius, Lanes::splat(simd, 0.0));
-    let mut bits = 0;
-    for (number, group) in groups.iter().enumerate() {
-        let dx = offset::<S, WRAP>(across, group.x.load(simd) - strip.extent.centre * scale);
-        let dy = offset::<S, WRAP>(up, group.y.load(simd) - band.extent.centre * scale);
-        let gap = (dx.abs() - strip.extent.half * scale).max(dy.abs() - band.extent.half * scale);
-        let reaches = gap.max(zero).lt(group.radius.load(simd));
-        bits |= u64::from(reaches.bits()) << (number * LANES);
-    }
-    bits
 }
 
 /// The weight of all plants at each point of the strip, with the focal plant's as 1.
@@ -137,21 +162,20 @@ fn reaching<S: Simd, const WRAP: bool>(
 fn total_weights<S: Simd, const WRAP: bool>(
     simd: S,
     zone: &Neighbourhood,
-    band: &Band,
     strip: &Strip,
-    terms: &[RowTerms],
+    blocks: &[[RowTerms; BLOCK]],
+    reaching: &[u64],
 ) -> [Lanes<S>; TILES] {
-    let [across, _] = zone.stand.plot.axes();
     let columns = strip.columns.load(simd) * zone.radius;
     let mut totals = [columns; TILES];
     for (total, own) in totals.iter_mut().zip(&strip.tiles) {
         *total = own.load(simd);
     }
-    for (groups, terms) in zone.groups.chunks(LANES).zip(terms.chunks(LANES * LANES)) {
-        for neighbour in set_bits(reaching::<S, WRAP>(simd, zone, (band, strip), groups)) {
-            let rows = &terms[neighbour].rows;
+    for (terms, &reaching) in blocks.iter().zip(reaching) {
+        for neighbour in set_bits(reaching) {
+            let rows = &terms[neighbour];
             let last = &rows[ROW_VECTORS - 1].0;
-            let column_terms = offset::<S, WRAP>(across, columns - last[X_LANE]).square();
+            let column_terms = offset::<S, WRAP>(zone.axes[0], columns - last[X_LANE]).square();
             let weight = Lanes::splat(simd, last[WEIGHT_LANE]);
             for (tile, total) in totals.iter_mut().enumerate() {
                 let (vector, lane) = (&rows[tile / 4].0, tile % 4 * 2);

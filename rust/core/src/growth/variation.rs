@@ -22,11 +22,16 @@ impl Variation {
         ids.iter().map(factor).collect()
     }
 
+    #[inline(always)]
+    pub fn constant_step_factor(&self) -> Option<f64> {
+        (self.per_step == 0.0 && self.dieback == 0.0).then_some(self.boost)
+    }
+
     /// The factor of update `number` in the step that `key` stands for.
     #[inline(always)]
     pub fn step_factor(&self, key: Key, number: u64) -> f64 {
-        if self.per_step == 0.0 && self.dieback == 0.0 {
-            return self.boost;
+        if let Some(factor) = self.constant_step_factor() {
+            return factor;
         }
         let mut draws = key.child(number).draws();
         let mean = if uniform(&mut draws) < self.dieback { -1.0 } else { self.boost };

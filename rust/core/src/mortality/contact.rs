@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use crate::error::Result;
 use crate::runtime::{CHUNK, Runtime, Spares};
 use crate::simd::{LANES, vectorized};
-use crate::space::{DiscIndex, Found, Plot};
+use crate::space::{DiscIndex, Plot, Search};
 
 use super::Fate;
 
@@ -19,7 +19,7 @@ pub struct Contacts {
     index: DiscIndex,
     rivals: Vec<u32>,
     threatened: Vec<(Reverse<u128>, u32)>,
-    spares: Spares<([Found; 2], Found)>,
+    spares: Spares<Search>,
 }
 
 impl Contacts {
@@ -40,7 +40,7 @@ impl Contacts {
         self.rivals.resize(positions[0].len(), ALONE);
         let (index, spares) = (&self.index, &self.spares);
         runtime.chunks(&mut self.rivals, CHUNK, |start, rivals| {
-            spares.with(|(near, _)| {
+            spares.with(|Search { near, .. }| {
                 vectorized!(runtime.level, |simd| {
                     for (rival, disc) in rivals.iter_mut().zip(start..) {
                         if disc % LANES == 0 {
@@ -91,19 +91,18 @@ impl Contacts {
                 continue;
             }
             runtime.check()?;
-            self.spares.with(|(near, found)| {
-                vectorized!(runtime.level, |simd| {
-                    self.index.leaves_near(simd, disc, near);
-                    let survives = |other: usize| fates[other] == Fate::Alive && rank(other) > own;
-                    // The winner clears all that it touches, so that a heap is searched only once.
-                    if let Some(winner) = self.index.find_overlapping(simd, disc, near, survives) {
-                        self.index.leaves_near(simd, winner, near);
-                        self.index.overlapping(simd, winner, near, found);
-                        for &loser in found.as_slice() {
-                            fates[loser as usize] = Fate::Contact;
-                        }
+            self.spares.with(|search| {
+                let survives = |&&other: &&u32| {
+                    fates[other as usize] == Fate::Alive && rank(other as usize) > own
+                };
+                // The winner clears all that it touches, so that a heap is searched only once.
+                if let Some(&winner) =
+                    self.index.overlapping(runtime.level, disc, search).iter().find(survives)
+                {
+                    for &loser in self.index.overlapping(runtime.level, winner as usize, search) {
+                        fates[loser as usize] = Fate::Contact;
                     }
-                });
+                }
             });
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Eight numbers handled as one.
 
-use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
+use std::ops::{Add, BitAnd, BitXor, Div, Mul, Neg, Sub};
 
 use bytemuck::{Zeroable, cast};
 
@@ -190,15 +190,28 @@ impl<S: Simd> Lanes<S> {
     lanewise!(pub(super) or_bits, or_f64s);
     lanewise!(xor_bits, xor_f64s);
 
-    // Processors disagree on the minimum of NaN and of signed zeros, so it is spelled out.
+    lanewise!(native_min, min_f64s);
+    lanewise!(native_max, max_f64s);
+
+    /// `other` if either is NaN. Processors disagree on that, so for some it is spelled out.
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        self.lt(other).select(self, other)
+        if S::PLAIN_MINIMUM { self.native_min(other) } else { self.lt(other).select(self, other) }
     }
 
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        other.lt(self).select(self, other)
+        if S::PLAIN_MINIMUM { self.native_max(other) } else { other.lt(self).select(self, other) }
+    }
+
+    /// `self * factor + term`, rounded once. It is exact but slow on processors that lack it.
+    #[inline(always)]
+    pub fn mul_add(mut self, factor: Self, term: Self) -> Self {
+        for k in 0..S::REGISTERS {
+            self.values[k] =
+                self.simd.mul_add_f64s(self.values[k], factor.values[k], term.values[k]);
+        }
+        self
     }
 
     #[inline(always)]
@@ -255,17 +268,24 @@ impl<S: Simd> Mask<S> {
     }
 }
 
-impl<S: Simd> BitAnd for Mask<S> {
-    type Output = Self;
+macro_rules! logic {
+    ($operator:ident, $name:ident, $instruction:ident) => {
+        impl<S: Simd> $operator for Mask<S> {
+            type Output = Self;
 
-    #[inline(always)]
-    fn bitand(mut self, other: Self) -> Self {
-        for k in 0..S::REGISTERS {
-            self.masks[k] = self.simd.and_m64s(self.masks[k], other.masks[k]);
+            #[inline(always)]
+            fn $name(mut self, other: Self) -> Self {
+                for k in 0..S::REGISTERS {
+                    self.masks[k] = self.simd.$instruction(self.masks[k], other.masks[k]);
+                }
+                self
+            }
         }
-        self
-    }
+    };
 }
+
+logic!(BitAnd, bitand, and_m64s);
+logic!(BitXor, bitxor, xor_m64s);
 
 /// The positions of the set bits, lowest first.
 #[inline(always)]

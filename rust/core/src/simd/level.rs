@@ -8,6 +8,8 @@ use bytemuck::{Pod, cast};
 /// An instruction set. The provided methods are the portable form of what `pulp` lacks.
 pub trait Simd: pulp::Simd {
     const REGISTERS: usize = 8 / Self::F64_LANES;
+    /// Whether the level's minimum is exactly `if a < b { a } else { b }`, and its maximum alike.
+    const PLAIN_MINIMUM: bool = false;
     type Values: Pod + IndexMut<usize, Output = Self::f64s>;
     type Masks: Copy + bytemuck::Zeroable + IndexMut<usize, Output = Self::m64s>;
 
@@ -54,6 +56,7 @@ impl Simd for pulp::aarch64::Neon {
 
 #[cfg(target_arch = "x86_64")]
 impl Simd for pulp::x86::V3 {
+    const PLAIN_MINIMUM: bool = true;
     type Values = [Self::f64s; 2];
     type Masks = [Self::m64s; 2];
 
@@ -88,6 +91,7 @@ impl Simd for pulp::x86::V3 {
 
 #[cfg(target_arch = "x86_64")]
 impl Simd for pulp::x86::V4 {
+    const PLAIN_MINIMUM: bool = true;
     type Values = [Self::f64s; 1];
     type Masks = [Self::m64s; 1];
 

@@ -1,6 +1,6 @@
 //! Elementary functions from their Taylor series, accurate to a few units in the last place.
 //!
-//! Vector maths libraries use fused multiply-add where the processor has it, and system libraries
+//! Vector maths libraries fuse multiply-adds only where the processor can, and system libraries
 //! differ from each other. Either would make a seed give different stands on different machines.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, LOG2_E, PI, SQRT_2};
@@ -37,15 +37,16 @@ const ODD_SERIES: [f64; 12] = {
 };
 
 impl<S: Simd> Lanes<S> {
-    /// Estrin's scheme, whose chain of dependent operations is short.
+    /// Horner's rule on the even and the odd terms at once, which halves the wait for a result.
     #[inline(always)]
-    fn polynomial(self, c: &[f64; 12]) -> Self {
-        let (x, x2) = (self, self.square());
-        let x4 = x2.square();
-        let low = (x * c[1] + c[0]) + (x * c[3] + c[2]) * x2;
-        let middle = (x * c[5] + c[4]) + (x * c[7] + c[6]) * x2;
-        let high = (x * c[9] + c[8]) + (x * c[11] + c[10]) * x2;
-        (low + middle * x4) + high * x4.square()
+    fn polynomial(self, terms: &[f64; 12]) -> Self {
+        let square = self.square();
+        let (mut even, mut odd) = (self.constant(terms[10]), self.constant(terms[11]));
+        for pair in (0..5).rev() {
+            even = even.mul_add(square, self.constant(terms[2 * pair]));
+            odd = odd.mul_add(square, self.constant(terms[2 * pair + 1]));
+        }
+        odd.mul_add(self, even)
     }
 
     /// The nearest whole number, for magnitudes below 2⁵¹.
@@ -58,11 +59,11 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn exp(self) -> Self {
         let x = self.constant(710.0).min(self.constant(-709.0).max(self));
-        let mut power = x * LOG2_E + (ROUNDER + EXPONENT_BIAS);
+        let mut power = x.mul_add(x.constant(LOG2_E), x.constant(ROUNDER + EXPONENT_BIAS));
         let whole = power - (ROUNDER + EXPONENT_BIAS);
         power.values = self.simd.shift_up(power.values);
-        let rest = (x - whole * LN_2_HIGH) - whole * LN_2_LOW;
-        ((rest + rest.square() * rest.polynomial(&EXP_SERIES)) + 1.0) * power
+        let rest = whole.mul_add(x.constant(-LN_2_LOW), whole.mul_add(x.constant(-LN_2_HIGH), x));
+        (rest.square().mul_add(rest.polynomial(&EXP_SERIES), rest) + 1.0) * power
     }
 
     /// The natural logarithm of a positive, finite, normal number.
@@ -77,7 +78,7 @@ impl<S: Simd> Lanes<S> {
         let mantissa = high.select(mantissa * 0.5, mantissa);
         let exponent = high.select(exponent + 1.0, exponent);
         let z = (mantissa - 1.0) / (mantissa + 1.0);
-        let artanh = z + z * z.square() * z.square().polynomial(&ODD_SERIES);
+        let artanh = (z * z.square()).mul_add(z.square().polynomial(&ODD_SERIES), z);
         (artanh * 2.0 + exponent * LN_2_LOW) + exponent * LN_2_HIGH
     }
 
@@ -94,7 +95,7 @@ impl<S: Simd> Lanes<S> {
         let turn = upper.select(self.constant(FRAC_PI_4), middle.keep(self.constant(FRAC_PI_8)));
         let t = (near - tangent * far) / (far + tangent * near);
         let t2 = -t.square();
-        let angle = turn + (t + t * t2 * t2.polynomial(&ODD_SERIES));
+        let angle = turn + (t * t2).mul_add(t2.polynomial(&ODD_SERIES), t);
         let angle = across.le(self).select(FRAC_PI_2 - angle, angle);
         x.lt(zero).select(PI - angle, angle)
     }

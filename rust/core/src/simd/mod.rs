@@ -1,7 +1,7 @@
 //! Eight-lane arithmetic that gives the same bits on every instruction set.
 //!
 //! Each level works on eight lanes, in one register or several. Only correctly rounded IEEE
-//! operations are offered (no fused multiply-add), and sums have one fixed order.
+//! operations are offered, a multiply-add is fused everywhere or nowhere, and sums have one order.
 //!
 //! A function generic over [`Simd`] must be `#[inline(always)]`, and so must a closure in it.
 //! Otherwise it is compiled without the level's instructions and is many times slower.

@@ -5,9 +5,11 @@
 //! size to choose: a giant slows only its own leaf, and a cluster just has smaller boxes. Plants
 //! never move, so the order lasts and a rebuild is one linear pass.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::runtime::{CHUNK, Runtime};
-use crate::simd::{Eight, LANES, Lanes, Simd, push_set_lanes, set_bits, vectorized};
+use crate::simd::{Eight, LANES, Lanes, Level, Simd, push_set_lanes, set_bits, vectorized};
 
 use super::{Axis, Plot};
 
@@ -23,6 +25,24 @@ struct Leaf {
     x: Eight,
     y: Eight,
     radius: Eight,
+}
+
+impl Leaf {
+    /// A bit for each disc that overlaps `disc`. Tangent discs do not.
+    #[inline(always)]
+    fn overlap_bits<S: Simd>(&self, simd: S, [across, up]: [Axis; 2], disc: Disc) -> u8 {
+        let dx = across.distance(self.x.load(simd) - disc.x);
+        let dy = up.distance(self.y.load(simd) - disc.y);
+        let reach = self.radius.load(simd) + disc.radius;
+        // Keeping the sign of the reach rules out absent discs.
+        (dx.square() + dy.square()).lt(reach * reach.abs()).bits()
+    }
+}
+
+/// A bit for each disc of `leaf` but `disc`.
+#[inline(always)]
+fn others(disc: usize, leaf: u32) -> u8 {
+    if leaf as usize == disc / LANES { !(1 << (disc % LANES)) } else { u8::MAX }
 }
 
 /// Eight boxes, by centre and half side. An unused one has half sides of −∞.
@@ -88,6 +108,22 @@ impl Found {
         if self.items.len() < groups * LANES {
             self.items.resize(groups * LANES, 0);
         }
+    }
+}
+
+/// The outcome of [`DiscIndex::search`], and its working memory.
+#[derive(Default)]
+pub struct Search {
+    pub near: [Found; 2],
+    found: Found,
+    ends: [usize; LANES + 1],
+}
+
+impl Search {
+    /// The discs that overlap the `number`th disc searched for, in order.
+    #[inline(always)]
+    pub fn overlapping(&self, number: usize) -> &[u32] {
+        &self.found.items[self.ends[number]..self.ends[number + 1]]
     }
 }
 
@@ -195,30 +231,35 @@ impl DiscIndex {
         }
     }
 
-    /// A bit for each other disc of `leaf` that overlaps disc `number`. Tangent discs do not.
+    /// Add, in order, the other discs that overlap `disc`. `found` must have room.
     #[inline(always)]
-    fn overlap_bits<S: Simd>(&self, simd: S, number: usize, disc: Disc, leaf: usize) -> u8 {
-        let [across, up] = self.axes;
-        let others = &self.leaves[leaf];
-        let dx = across.distance(others.x.load(simd) - disc.x);
-        let dy = up.distance(others.y.load(simd) - disc.y);
-        let reach = others.radius.load(simd) + disc.radius;
-        // Keeping the sign of the reach rules out absent discs.
-        let bits = (dx.square() + dy.square()).lt(reach * reach.abs()).bits();
-        bits & !(u8::from(leaf == number / LANES) << (number % LANES))
-    }
-
-    /// List, in order, the other discs that overlap `disc`, given [`Self::leaves_near`] it.
-    #[inline(always)]
-    pub fn overlapping<S: Simd>(&self, simd: S, disc: usize, near: &[Found; 2], found: &mut Found) {
-        let own = self.disc(disc);
-        found.reset(near[0].length);
-        let (items, mut length) = (found.items.as_mut_slice(), 0);
+    fn add_overlapping<S: Simd>(&self, simd: S, disc: usize, near: &[Found; 2], found: &mut Found) {
+        let (own, axes, leaves) = (self.disc(disc), self.axes, self.leaves.as_slice());
+        let (items, mut length) = (found.items.as_mut_slice(), found.length);
         for &leaf in near[0].as_slice() {
-            let bits = self.overlap_bits(simd, disc, own, leaf as usize);
+            let bits = leaves[leaf as usize].overlap_bits(simd, axes, own) & others(disc, leaf);
             push_set_lanes(items, &mut length, leaf * LANES as u32, bits);
         }
         found.length = length;
+    }
+
+    /// The other discs that overlap `disc`, in order.
+    pub fn overlapping<'a>(&self, level: Level, disc: usize, search: &'a mut Search) -> &'a [u32] {
+        self.search(level, disc..disc + 1, search);
+        search.found.as_slice()
+    }
+
+    /// Find what overlaps each of `discs`, which must lie in one leaf.
+    pub fn search(&self, level: Level, discs: Range<usize>, search: &mut Search) {
+        let Search { near, found, ends } = search;
+        vectorized!(level, |simd| {
+            self.leaves_near(simd, discs.start, near);
+            found.reset(near[0].length * discs.len());
+            for (end, disc) in ends[1..].iter_mut().zip(discs) {
+                self.add_overlapping(simd, disc, near, found);
+                *end = found.length;
+            }
+        });
     }
 
     /// The first disc that overlaps `disc` and is `wanted`, given [`Self::leaves_near`] it.
@@ -232,7 +273,9 @@ impl DiscIndex {
     ) -> Option<usize> {
         let own = self.disc(disc);
         for &leaf in near[0].as_slice() {
-            for lane in set_bits(self.overlap_bits(simd, disc, own, leaf as usize)) {
+            for lane in set_bits(
+                self.leaves[leaf as usize].overlap_bits(simd, self.axes, own) & others(disc, leaf),
+            ) {
                 let other = leaf as usize * LANES + lane;
                 if wanted(other) {
                     return Some(other);
@@ -242,26 +285,23 @@ impl DiscIndex {
         None
     }
 
-    /// Call `visit` with each disc's entry of `results` and the other discs that overlap it.
-    pub fn for_each_disc<T: Send>(
+    /// Call `visit` with each disc, those that overlap it, its result and some working memory.
+    pub fn for_each_disc<T: Send, W: Default>(
         &self,
         runtime: &Runtime,
         results: &mut [T],
-        visit: impl Fn(usize, &[u32], &mut T) -> Result<()> + Sync,
+        visit: impl Fn(usize, &[u32], &mut T, &mut W) -> Result<()> + Sync,
     ) -> Result<()> {
         runtime.chunks(results, CHUNK, |start, results| {
-            let (mut near, mut found) = Default::default();
-            vectorized!(runtime.level, |simd| {
-                for (result, disc) in results.iter_mut().zip(start..) {
-                    runtime.check()?;
-                    if disc % LANES == 0 {
-                        self.leaves_near(simd, disc, &mut near);
-                    }
-                    self.overlapping(simd, disc, &near, &mut found);
-                    visit(disc, found.as_slice(), result)?;
+            let (mut search, mut memory) = (Search::default(), W::default());
+            for (results, first) in results.chunks_mut(LANES).zip((start..).step_by(LANES)) {
+                runtime.check()?;
+                self.search(runtime.level, first..first + results.len(), &mut search);
+                for (number, result) in results.iter_mut().enumerate() {
+                    visit(first + number, search.overlapping(number), result, &mut memory)?;
                 }
-                Ok(())
-            })
+            }
+            Ok(())
         })
     }
 }
@@ -270,7 +310,6 @@ impl DiscIndex {
 mod tests {
     use super::*;
     use crate::random::{Key, uniform};
-    use crate::simd::Level;
 
     #[test]
     fn finds_what_all_pairs_find() {
@@ -290,7 +329,7 @@ mod tests {
 
             let [across, up] = plot.axes();
             let mut visited = vec![false; count];
-            let compare = |i: usize, found: &[u32], visited: &mut bool| {
+            let compare = |i: usize, found: &[u32], visited: &mut bool, (): &mut ()| {
                 let overlaps = |&j: &usize| {
                     let dx = across.scalar_distance(x[i] - x[j]);
                     j != i && dx.hypot(up.scalar_distance(y[i] - y[j])) < radius[i] + radius[j]

@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 use crate::runtime::Runtime;
 use crate::simd::vectorized;
 
-use super::{DiscIndex, Found, Plot};
+use super::{DiscIndex, Plot, Search};
 
-const REACH_PER_RADIUS: f64 = 1.1;
+const REACH_PER_RADIUS: f64 = 1.03;
 /// About 2 GB of lists.
 const MAX_PAIRS: usize = 250_000_000;
 
@@ -20,8 +20,7 @@ pub struct NeighbourLists {
     ids: Vec<u32>,
     lists: Vec<Vec<u32>>,
     entries: AtomicUsize,
-    near: [Found; 2],
-    found: Found,
+    search: Search,
 }
 
 fn count_entries(entries: &AtomicUsize, added: usize) -> Result<()> {
@@ -38,8 +37,7 @@ impl NeighbourLists {
             ids: Vec::new(),
             lists: Vec::new(),
             entries: AtomicUsize::new(0),
-            near: Default::default(),
-            found: Found::default(),
+            search: Search::default(),
         }
     }
 
@@ -60,10 +58,14 @@ impl NeighbourLists {
         if self.ids.is_empty() {
             self.reaches.rebuild(runtime, positions, |plant| REACH_PER_RADIUS * radius(plant))?;
             self.lists = vec![Vec::new(); ids.len()];
-            self.reaches.for_each_disc(runtime, &mut self.lists, |_, found, list| {
-                list.extend_from_slice(found);
-                count_entries(&self.entries, found.len())
-            })?;
+            self.reaches.for_each_disc(
+                runtime,
+                &mut self.lists,
+                |_, found, list, (): &mut ()| {
+                    list.extend_from_slice(found);
+                    count_entries(&self.entries, found.len())
+                },
+            )?;
         } else if self.ids.len() != ids.len() {
             let reaches = self.renumber(ids);
             self.reaches.rebuild(runtime, positions, |plant| reaches[plant])?;
@@ -105,12 +107,8 @@ impl NeighbourLists {
 
     #[cold]
     fn search_again(&mut self, runtime: &Runtime, plant: usize, reach: f64) -> Result<()> {
-        vectorized!(runtime.level, |simd| {
-            self.reaches.resize(simd, plant, reach);
-            self.reaches.leaves_near(simd, plant, &mut self.near);
-            self.reaches.overlapping(simd, plant, &self.near, &mut self.found);
-        });
-        let found = self.found.as_slice();
+        vectorized!(runtime.level, |simd| self.reaches.resize(simd, plant, reach));
+        let found = self.reaches.overlapping(runtime.level, plant, &mut self.search);
         for &other in found {
             let list = &mut self.lists[other as usize];
             if let Err(place) = list.binary_search(&(plant as u32)) {

@@ -5,7 +5,7 @@ mod lists;
 mod order;
 mod plot;
 
-pub use index::{DiscIndex, Found};
+pub use index::{DiscIndex, Search};
 pub use lists::NeighbourLists;
 pub use order::{curve_order, permuted};
 pub use plot::{Axis, Plot};

@@ -123,9 +123,3 @@ pub fn check_shares(shares: &[f64]) -> Result<()> {
         false => Err(Error::ShareOverflow),
     }
 }
-
-/// A column that is empty when all its values are 1.
-#[inline(always)]
-fn or_one(column: &[f64], plant: usize) -> f64 {
-    column.get(plant).copied().unwrap_or(1.0)
-}

@@ -11,7 +11,7 @@ use crate::random::{Key, Purpose};
 use crate::simd::{LANES, Lanes, Mask, Simd, vectorized};
 use crate::stand::MIN_SIZE;
 
-use super::{Replicate, check_shares, or_one};
+use super::{Replicate, check_shares};
 
 impl Replicate<'_> {
     pub(super) fn grow_one_by_one(&mut self, step: u32) -> Result<()> {
@@ -54,24 +54,29 @@ impl Replicate<'_> {
     ) -> Result<usize> {
         let Self { runtime, scenario, stand, .. } = self;
         let picks = &self.picks[first..first + batch];
-        let [mut size, mut log_size, mut crown, mut ground, mut duration] = [[1.0; LANES]; 5];
-        for lane in 0..LANES {
-            let plant = picks[lane.min(batch - 1)] as usize;
-            size[lane] = stand.size[plant];
-            log_size[lane] = stand.log_size[plant];
-            crown[lane] = stand.crown[plant];
-            ground[lane] = or_one(&stand.ground, plant);
-            let factor = scenario.variation.step_factor(key, (first + lane) as u64);
-            duration[lane] = scenario.schedule.step * or_one(&stand.vigour, plant) * factor;
+        let mut plants = [0; LANES];
+        for (lane, plant) in plants.iter_mut().enumerate() {
+            *plant = picks[lane.min(batch - 1)] as usize;
         }
+        let mut duration = gather(simd, &stand.vigour, plants) * scenario.schedule.step;
+        duration = duration
+            * match scenario.variation.constant_step_factor() {
+                Some(factor) => duration.constant(factor),
+                None => Lanes::new(
+                    simd,
+                    std::array::from_fn(|lane| {
+                        scenario.variation.step_factor(key, (first + lane) as u64)
+                    }),
+                ),
+            };
         let plants = Plants {
-            size: Lanes::new(simd, size),
-            log_size: Lanes::new(simd, log_size),
-            crown: Lanes::new(simd, crown),
-            share: Lanes::new(simd, *shares) * Lanes::new(simd, ground) * self.weather,
+            size: gather(simd, &stand.size, plants),
+            log_size: gather(simd, &stand.log_size, plants),
+            crown: gather(simd, &stand.crown, plants),
+            share: Lanes::new(simd, *shares) * gather(simd, &stand.ground, plants) * self.weather,
         };
         let rates = scenario.growth.rate(plants, &stand.geometry);
-        let grown = plants.size + Lanes::new(simd, duration) * rates;
+        let grown = plants.size + duration * rates;
         let vanished = grown.lt(grown.constant(MIN_SIZE));
         let grown =
             Mask::first(simd, batch).select(vanished.select(plants.size, grown), plants.size);
@@ -96,4 +101,17 @@ impl Replicate<'_> {
         }
         Ok(batch)
     }
+}
+
+/// An empty column stands for all ones.
+#[inline(always)]
+fn gather<S: Simd>(simd: S, column: &[f64], plants: [usize; LANES]) -> Lanes<S> {
+    if column.is_empty() {
+        return Lanes::splat(simd, 1.0);
+    }
+    let mut values = [0.0; LANES];
+    for (value, plant) in values.iter_mut().zip(plants) {
+        *value = column[plant];
+    }
+    Lanes::new(simd, values)
 }

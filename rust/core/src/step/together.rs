@@ -8,7 +8,7 @@ use crate::runtime::CHUNK;
 use crate::simd::{LANES, Lanes, vectorized};
 use crate::stand::MIN_SIZE;
 
-use super::{Replicate, or_one};
+use super::Replicate;
 
 #[derive(Default)]
 pub struct Stages {
@@ -91,7 +91,8 @@ impl Replicate<'_> {
             for ((fate, duration), plant) in fates.iter_mut().zip(durations).zip(task * CHUNK..) {
                 *fate = scenario.mortality.judge(shares[plant], rates[plant]);
                 let factor = scenario.variation.step_factor(key, stand.id[plant].into());
-                *duration = scenario.schedule.step * or_one(&stand.vigour, plant) * factor;
+                *duration =
+                    scenario.schedule.step * stand.vigour.get(plant).unwrap_or(&1.0) * factor;
             }
             Ok(())
         })

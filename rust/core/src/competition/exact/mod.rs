@@ -4,13 +4,19 @@
 //! the area that an arc sweeps, seen from the focal plant, times the integrand's jump across it.
 
 mod circles;
+mod crossings;
 mod sweep;
+mod whole_stand;
 
 use std::f64::consts::PI;
 
 use serde::Deserialize;
 
+use crate::error::Result;
+use crate::runtime::Runtime;
 use crate::simd::Simd;
+use crate::space::DiscIndex;
+use crate::stand::Stand;
 
 use super::zone::{Neighbourhood, Weighting, ZoneRule};
 use circles::Circles;
@@ -43,7 +49,21 @@ impl ZoneRule for Exact {
                 break;
             }
         }
-        let share = twice_integral / (2.0 * PI * (zone.radius * zone.radius));
-        if share < NOISE { 0.0 } else { share.min(1.0) }
+        denoised(twice_integral / (2.0 * PI * (zone.radius * zone.radius)))
     }
+
+    fn all_at_once(
+        &self,
+        runtime: &Runtime,
+        stand: &Stand,
+        index: &DiscIndex,
+        shares: &mut [f64],
+    ) -> Option<Result<()>> {
+        whole_stand::applies(stand, self.0)
+            .then(|| whole_stand::shares(runtime, stand, self.0, index, shares))
+    }
+}
+
+fn denoised(share: f64) -> f64 {
+    if share < NOISE { 0.0 } else { share.min(1.0) }
 }

@@ -2,21 +2,13 @@
 //!
 //! Angles start from the direction of the focal plant, so the part inside is −β to β.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
-use crate::competition::pairwise::crossing;
 use crate::competition::running_sum::RunningSum;
-use crate::simd::{LANES, Lanes, Mask, Simd, set_bits};
+use crate::simd::{LANES, Mask, Simd, set_bits};
 
 use super::circles::{Circles, Owner};
-
-/// A point on the circle, by its angle and its direction from the centre.
-#[derive(Clone, Copy, Default)]
-struct Point {
-    angle: f64,
-    cos: f64,
-    sin: f64,
-}
+use super::crossings::{Meeting, Point};
 
 /// The walk enters (+1) or leaves (−1) another circle.
 #[derive(Clone, Copy)]
@@ -89,53 +81,35 @@ impl Sweep {
         let [x, y, radius] = circles.get(circle);
         let (toward_x, toward_y) =
             if distance > 0.0 { (-x / distance, -y / distance) } else { (1.0, 0.0) };
-        let (own, zero) = (Lanes::splat(simd, radius), Lanes::splat(simd, 0.0));
         let mut end = Point { angle: PI, cos: -1.0, sin: 0.0 };
         self.events.clear();
         for (number, group) in circles.groups[..circles.len().div_ceil(LANES)].iter().enumerate() {
             let first = number * LANES;
-            let (dx, dy, other) =
-                (group.x.load(simd) - x, group.y.load(simd) - y, group.radius.load(simd));
-            let squared = dx.square() + dy.square();
-            let (heron, along) =
-                (crossing(squared, own, other), squared + (own - other) * (own + other));
+            let (dx, dy) = (group.x.load(simd) - x, group.y.load(simd) - y);
+            let meeting = Meeting::new(radius, [dx, dy, group.radius.load(simd)]);
             // The focal circle bounds the walk; it adds no weight.
             let present = Mask::first(simd, circles.len() - first).bits();
             let others = present & !u8::from(number == 0);
-            let crossed = zero.lt(heron).bits() & present;
-            // Of identical circles, the earlier counts as the outer.
-            let earlier = Mask::first(simd, circle.saturating_sub(first)).bits();
-            let around = along.lt(zero).bits() | along.le(zero).bits() & earlier;
-            let mut at_start = around & !crossed;
+            let crossed = meeting.crossing() & present;
+            let mut at_start =
+                meeting.enclosing(Mask::first(simd, circle.saturating_sub(first)).bits());
             if crossed != 0 {
-                let height = heron.max(zero).sqrt();
-                let half = height.upper_angle(along);
-                let scale = 1.0 / (squared * (2.0 * radius));
-                let (ex, ey) = (dx * toward_x + dy * toward_y, dy * toward_x - dx * toward_y);
-                let (ux, uy) = (ex * scale, ey * scale);
-                let leave = [ux * along - uy * height, uy * along + ux * height];
-                let enter = [ux * along + uy * height, uy * along - ux * height];
+                let arcs =
+                    meeting.arcs(dx * toward_x + dy * toward_y, dy * toward_x - dx * toward_y);
                 if number == 0 && crossed & 1 != 0 {
-                    end =
-                        Point { angle: half.first(), cos: leave[0].first(), sin: leave[1].first() };
+                    end = Point { angle: arcs.half_angle.first(), ..arcs.leave.get(0) };
                 }
-                let middle = ey.angle(ex);
-                let (low, high) = (middle - half, middle + half);
-                let (low_wraps, high_wraps) =
-                    (low.lt(low.constant(-PI)), high.constant(PI).lt(high));
-                let mut covered = low_wraps.bits() | high_wraps.bits();
-                for (angle, direction, change) in [
-                    (low_wraps.select(low + TAU, low), enter, 1),
-                    (high_wraps.select(high - TAU, high), leave, -1),
-                ] {
-                    let passed = angle.le(angle.constant(-end.angle)).bits();
+                let mut covered = arcs.wraps;
+                for (points, change) in [(arcs.enter, 1), (arcs.leave, -1)] {
+                    let passed = points.angle.le(dx.constant(-end.angle)).bits();
+                    let ahead = points.angle.lt(dx.constant(end.angle)).bits() & !passed;
                     covered ^= passed;
-                    let ahead = angle.lt(angle.constant(end.angle)).bits() & !passed;
-                    let (angle, cos, sin) =
-                        (angle.to_array(), direction[0].to_array(), direction[1].to_array());
                     for lane in set_bits(ahead & crossed & others) {
-                        let at = Point { angle: angle[lane], cos: cos[lane], sin: sin[lane] };
-                        self.events.push(Event { at, circle: (first + lane) as u32, change });
+                        self.events.push(Event {
+                            at: points.get(lane),
+                            circle: (first + lane) as u32,
+                            change,
+                        });
                     }
                 }
                 at_start |= covered & crossed;

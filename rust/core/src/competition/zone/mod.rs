@@ -1,15 +1,15 @@
 //! What rules of overlapping zones share: finding each plant's neighbours and their weights.
 
-mod neighbourhood;
+mod batch;
 mod weighting;
 
-pub use neighbourhood::{Neighbourhood, Neighbours};
+pub use batch::{Batch, Neighbourhood, Pairs};
 pub use weighting::Weighting;
 
 use crate::error::{Error, Result};
 use crate::runtime::{CHUNK, Runtime, Spares};
 use crate::simd::{LANES, Simd, vectorized};
-use crate::space::{DiscIndex, Found, NeighbourLists};
+use crate::space::{Axis, DiscIndex, NeighbourLists, Search};
 use crate::stand::Stand;
 
 use super::Shares;
@@ -22,86 +22,117 @@ pub trait ZoneRule: Sync {
 
     fn weighting(&self) -> Weighting;
 
+    /// Work on the pairs of several plants at once, before their shares are asked for.
+    #[inline(always)]
+    fn prepare<S: Simd>(&self, _simd: S, _pairs: &mut [Pairs]) {}
+
     /// The share of a plant with at least one neighbour. Some neighbours may not reach its zone.
     /// A rule that can take long for one plant returns early once the run is cancelled.
     fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, scratch: &mut Self::Scratch) -> f64;
+
+    /// Fill in every share by a quicker way than one zone at a time, if the rule has one.
+    fn all_at_once(
+        &self,
+        _: &Runtime,
+        _: &Stand,
+        _: &DiscIndex,
+        _: &mut [f64],
+    ) -> Option<Result<()>> {
+        None
+    }
 }
 
 #[derive(Default)]
 struct Workspace<T> {
-    near: [Found; 2],
-    found: Found,
-    neighbours: Vec<Neighbours>,
+    search: Search,
+    batch: Batch,
     scratch: T,
 }
 
 struct Zones<'a, R: ZoneRule> {
     rule: &'a R,
+    axes: [Axis; 2],
     index: DiscIndex,
     spares: Spares<Workspace<R::Scratch>>,
     lists: NeighbourLists,
     for_picks: Workspace<R::Scratch>,
-    /// Marks the plants whose shares are in the current batch of picks.
-    in_batch: Vec<bool>,
+    /// For each plant, the last batch of picks that held it or a neighbour.
+    touched_by: Vec<u64>,
+    batches: u64,
 }
 
 pub fn for_stand<'a, R: ZoneRule>(rule: &'a R, stand: &Stand) -> Box<dyn Shares + 'a> {
     Box::new(Zones {
         rule,
+        axes: stand.plot.axes(),
         index: DiscIndex::new(&stand.plot),
         spares: Spares::default(),
         lists: NeighbourLists::new(&stand.plot),
         for_picks: Workspace::default(),
-        in_batch: Vec::new(),
+        touched_by: Vec::new(),
+        batches: 0,
     })
 }
 
-#[inline(always)]
-fn share_among<S: Simd, R: ZoneRule>(
-    simd: S,
-    rule: &R,
-    (runtime, stand): (&Runtime, &Stand),
-    (plant, others): (usize, &[u32]),
-    (groups, scratch): (&mut Vec<Neighbours>, &mut R::Scratch),
-) -> Result<f64> {
-    if others.is_empty() {
-        return Ok(1.0);
+impl<T> Workspace<T> {
+    /// The shares of the plants in the batch.
+    fn shares<R: ZoneRule<Scratch = T>>(
+        &mut self,
+        runtime: &Runtime,
+        stand: &Stand,
+        (rule, axes): (&R, [Axis; 2]),
+        shares: &mut [f64],
+    ) -> Result<()> {
+        let Self { batch, scratch, .. } = self;
+        batch.complete(runtime.level, stand, axes, rule.weighting());
+        let largest = R::MAX_RADIUS * axes[0].period.min(axes[1].period);
+        vectorized!(runtime.level, |simd| {
+            rule.prepare(simd, batch.pairs());
+            for (number, share) in shares.iter_mut().enumerate() {
+                let zone = batch.neighbourhood(runtime, stand, axes, number);
+                *share = match (zone.lanes.is_empty(), zone.radius) {
+                    (true, _) => 1.0,
+                    (_, radius) if radius <= largest => rule.share(simd, &zone, scratch),
+                    (_, radius) => {
+                        return Err(Error::ZoneOverflow { radius, limit: R::MAX_RADIUS });
+                    }
+                };
+            }
+            runtime.check()
+        })
     }
-    let (radius, limit) = (stand.zone_radius(plant), R::MAX_RADIUS);
-    if stand.plot.is_torus() && radius > limit * stand.plot.width.min(stand.plot.height) {
-        return Err(Error::ZoneOverflow { radius, limit });
-    }
-    let groups = neighbourhood::gather(simd, stand, rule.weighting(), plant, others, groups);
-    let zone = Neighbourhood { runtime, stand, radius, count: others.len(), groups };
-    let share = rule.share(simd, &zone, scratch);
-    runtime.check()?;
-    Ok(share)
 }
 
 impl<R: ZoneRule> Shares for Zones<'_, R> {
     fn of_all(&mut self, runtime: &Runtime, stand: &Stand, shares: &mut [f64]) -> Result<()> {
         self.index.rebuild(runtime, stand.positions(), |plant| stand.zone_radius(plant))?;
-        let (rule, index, spares) = (self.rule, &self.index, &self.spares);
+        if let Some(outcome) = self.rule.all_at_once(runtime, stand, &self.index, shares) {
+            return outcome;
+        }
+        let (rule, index, spares) = ((self.rule, self.axes), &self.index, &self.spares);
+        let rank = self.rule.weighting().column(stand);
         runtime.chunks(shares, CHUNK, |start, shares| {
-            spares.with(|Workspace { near, found, neighbours, scratch }| {
-                vectorized!(runtime.level, |simd| {
-                    for (share, plant) in shares.iter_mut().zip(start..) {
-                        if plant % LANES == 0 {
-                            index.leaves_near(simd, plant, near);
-                        }
-                        index.overlapping(simd, plant, near, found);
-                        let (plants, memory) =
-                            ((plant, found.as_slice()), (&mut *neighbours, &mut *scratch));
-                        *share = share_among(simd, rule, (runtime, stand), plants, memory)?;
+            spares.with(|work| {
+                for (shares, first) in shares.chunks_mut(LANES).zip((start..).step_by(LANES)) {
+                    index.search(runtime.level, first..first + shares.len(), &mut work.search);
+                    work.batch.clear();
+                    for number in 0..shares.len() {
+                        work.batch.push(
+                            stand,
+                            rank,
+                            first + number,
+                            work.search.overlapping(number),
+                        );
                     }
-                    Ok(())
-                })
+                    work.shares(runtime, stand, rule, shares)?;
+                }
+                Ok(())
             })
         })
     }
 
     fn begin_picks(&mut self, runtime: &Runtime, stand: &Stand) -> Result<()> {
-        self.in_batch.resize(stand.len(), false);
+        self.touched_by.resize(stand.len(), 0);
         self.lists.follow(runtime, &stand.id, stand.positions(), |plant| stand.zone_radius(plant))
     }
 
@@ -112,27 +143,21 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
         picks: &[u32],
         shares: &mut [f64; LANES],
     ) -> Result<usize> {
-        let mut count = 0;
-        for &pick in picks.iter().take(LANES) {
-            let others = self.lists.of(pick as usize);
-            let marked = |any: bool, &plant: &u32| any | self.in_batch[plant as usize];
-            if others.iter().fold(self.in_batch[pick as usize], marked) {
+        let (rank, work) = (self.rule.weighting().column(stand), &mut self.for_picks);
+        work.batch.clear();
+        self.batches += 1;
+        let (touched_by, number) = (self.touched_by.as_mut_slice(), self.batches);
+        for plant in picks.iter().take(LANES).map(|&pick| pick as usize) {
+            if std::mem::replace(&mut touched_by[plant], number) == number {
                 break;
             }
-            self.in_batch[pick as usize] = true;
-            count += 1;
+            work.batch.push_with(stand, rank, plant, self.lists.of(plant), |other| {
+                touched_by[other] = number
+            });
         }
-        let Workspace { neighbours, scratch, .. } = &mut self.for_picks;
-        vectorized!(runtime.level, |simd| {
-            for (share, &pick) in shares.iter_mut().zip(&picks[..count]) {
-                let plant = pick as usize;
-                self.in_batch[plant] = false;
-                let (plants, memory) =
-                    ((plant, self.lists.of(plant)), (&mut *neighbours, &mut *scratch));
-                *share = share_among(simd, self.rule, (runtime, stand), plants, memory)?;
-            }
-            Ok(count)
-        })
+        let count = work.batch.len();
+        work.shares(runtime, stand, (self.rule, self.axes), &mut shares[..count])?;
+        Ok(count)
     }
 
     fn changed(&mut self, runtime: &Runtime, stand: &Stand, plant: usize) -> Result<bool> {

@@ -38,7 +38,7 @@ impl Weighting {
 
     /// The power of size that gives the weight.
     #[inline(always)]
-    fn power(self, stand: &Stand) -> f64 {
+    pub fn power(self, stand: &Stand) -> f64 {
         match self.weight {
             Basis::Area if stand.geometry.exponent == 0.0 => 0.0,
             Basis::Area => 2.0 * stand.geometry.exponent * self.asymmetry,
@@ -53,15 +53,15 @@ impl Weighting {
         if self.power(stand).is_finite() { &stand.log_size } else { &stand.size }
     }
 
-    /// Neighbours' weights over the focal plant's. Ratios, unlike weights, cannot overflow.
+    /// Neighbours' weights over the focal plant's, from their `leads` over it in that column.
+    /// Ratios, unlike weights, cannot overflow.
     #[inline(always)]
-    pub(super) fn relative<S: Simd>(self, stand: &Stand, own: f64, others: Lanes<S>) -> Lanes<S> {
-        let (power, own) = (self.power(stand), others.constant(own));
-        let overwhelming = own.constant(Self::OVERWHELMING);
+    pub(super) fn relative<S: Simd>(power: f64, leads: Lanes<S>) -> Lanes<S> {
+        let (zero, overwhelming) = (leads.constant(0.0), leads.constant(Self::OVERWHELMING));
         if power.is_finite() {
-            ((others - own) * power).exp().min(overwhelming)
+            (leads * power).exp().min(overwhelming)
         } else {
-            own.lt(others).select(overwhelming, own.equals(others).keep(own.constant(1.0)))
+            zero.lt(leads).select(overwhelming, zero.equals(leads).keep(leads.constant(1.0)))
         }
     }
 }

@@ -67,4 +67,4 @@ def projection(
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
     with replacing(path) as temporary:
-        temporary.write_text(dump(scenario._given), encoding="utf-8")
+        temporary.write_text(dump(scenario.to_dict()), encoding="utf-8")

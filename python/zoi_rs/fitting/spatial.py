@@ -4,6 +4,7 @@ With d = C m^(3/8), their Eq. 5 becomes dd/dt = 3/8 (G d^(1/3) share - maintenan
 G = gain C^(2/3). The zone's radius is (coefficient / C) d, so only overlap tells C from gain.
 """
 
+import itertools
 import math
 import secrets
 from collections.abc import Callable
@@ -31,8 +32,7 @@ _FIRST_REACHES = (0.02, 0.04, 0.07, 0.11, 0.17)
 # Pearson's χ² divides by expected growth, which is 0 for a suppressed tree. This share of the
 # mean growth rate is added.
 _FLOOR = 0.1
-_MAX_ROUNDS = 12
-_MAX_EVALUATIONS = 25
+_MAX_EVALUATIONS = 60
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class SpatialFit:
 
     def scenario(self) -> Scenario:
         """Return the preset ``velazquez`` with the fitted gain and maintenance."""
-        if (self._estimates["verdict"] != "sound").any():
+        if self._estimates["estimate"].isna().any():
             note("The census does not determine every constant of this scenario.")
         growth = {"gain": self.gain, "maintenance": self.maintenance}
         competition = {"asymmetry": self.asymmetry}
@@ -112,33 +112,29 @@ def _first_guess(stands: Ensemble) -> Floats:
     return np.array([math.log(gain), 0.1, math.log(reach)])
 
 
-def _minimise(
-    stands: Ensemble, predict: Callable[[Floats], Floats], progress: Callable[[float], None] | None
-) -> tuple[Any, Floats, bool]:
-    """Minimise χ² with its denominators held, renew them, and repeat.
+def _minimise(stands: Ensemble, predict: Callable[[Floats], Floats], floor: float) -> Any:
+    """Find the constants that minimise χ² while its denominators are held at their values there.
 
-    Letting them vary would reward the model for predicting too much growth.
+    Letting the denominators vary would reward the model for predicting too much growth. The same
+    point minimises the Poisson deviance, which can be descended in one go.
     """
+
+    def deviance_residuals(values: Floats) -> Floats:
+        observed, expected = stands.observed + floor, predict(values) + floor
+        excess = observed / expected - 1
+        deviance = 2 * expected * ((1 + excess) * np.log1p(excess) - excess)
+        return np.asarray(np.sign(excess) * np.sqrt(np.abs(deviance)))
+
     low, high = np.log(_REACH_LIMITS)
-    values = _first_guess(stands)
-    for round_ in range(_MAX_ROUNDS):
-        spread = np.sqrt(predict(values) + _FLOOR * stands.observed.mean())
-        found = least_squares(
-            lambda x, spread=spread: (stands.observed - predict(x)) / spread,
-            values,
-            bounds=([values[0] - 10, 0, low], [values[0] + 10, 100, high]),
-            ftol=1e-2 / len(spread),
-            xtol=1e-7,
-            max_nfev=_MAX_EVALUATIONS,
-        )
-        # The squared length of the step in standard errors, times the residuals' variance.
-        moved = np.sum((found.jac @ (found.x - values)) ** 2)
-        values = found.x
-        if progress:
-            progress(1 - 0.6 ** (round_ + 1))
-        if found.status > 0 and moved <= 0.01 * np.mean(found.fun**2) + 1e-12:
-            return found, spread, True
-    return found, spread, False
+    start = _first_guess(stands)
+    return least_squares(
+        deviance_residuals,
+        start,
+        bounds=([start[0] - 10, 0, low], [start[0] + 10, 100, high]),
+        ftol=1e-2 / len(stands.observed),  # a step of a tenth of a standard error
+        xtol=1e-7,
+        max_nfev=_MAX_EVALUATIONS,
+    )
 
 
 def _covariance(found: Any, trees: Any) -> Floats:
@@ -159,7 +155,7 @@ def _estimate_table(best: Floats, errors: Floats, loose: bool, converged: bool) 
         max(best[1] - margin[1], 0),
         best[1] + margin[1],
     ]
-    table["verdict"] = "sound"
+    table["verdict"] = ["sound", "sound" if best[1] > 0 else "at limit", "sound"]
     if loose:
         table.loc[["gain", "dbh_coefficient"]] = [math.nan, 0, math.inf, "unbounded"]
     if not converged:
@@ -218,16 +214,24 @@ def fit_spatial_growth(
     # In this unit, maintenance is of order 1 like the two logarithms beside it.
     unit = stands.observed.mean() / census._pairs["size"].mean()
 
+    floor, calls = _FLOOR * stands.observed.mean(), itertools.count(1)
+
     def predict(values: Floats) -> Floats:
+        if progress:
+            progress(1 - 0.96 ** next(calls))  # how many calls it takes is not known
         return stands.growth_rates(math.exp(values[0]), values[1] * unit, math.exp(values[2]))
 
-    found, spread, converged = _minimise(stands, predict, progress)
+    found = _minimise(stands, predict, floor)
+    converged = bool(found.status > 0)
     table = stands.scored.assign(observed=stands.observed, predicted=predict(found.x))
-    table["residual"] = (table["observed"] - table["predicted"]) / spread
+    table["residual"] = (table["observed"] - table["predicted"]) / np.sqrt(
+        table["predicted"] + floor
+    )
     dbh_coefficient = coefficient / math.exp(found.x[2])
     power = 1 / (4 * EXPONENT)
     gain = math.exp(found.x[0]) / dbh_coefficient**power
-    best = np.array([gain, found.x[1] * unit, dbh_coefficient])
+    maintenance = found.x[1] * unit if found.x[1] > 1e-4 else 0.0
+    best = np.array([gain, maintenance, dbh_coefficient])
     slopes = np.array([[1, 0, power], [0, unit, 0], [0, 0, -1]])
     covariance = _covariance(found, table.groupby(["plot", "tree"]).ngroup())
     errors = np.sqrt(np.abs(np.diag(slopes @ covariance @ slopes.T)))
@@ -243,7 +247,7 @@ def fit_spatial_growth(
             "Growth shows too little sign of overlap to fix the size of the zones. Report neither "
             "dbh_coefficient nor gain."
         )
-    if converged and found.x[1] < 1e-4:
+    if converged and maintenance == 0:
         doubts.append("Maintenance ends at 0, its limit: large trees grow more than the model can.")
     for doubt in doubts:
         note(doubt)
@@ -251,7 +255,7 @@ def fit_spatial_growth(
         gain=gain,
         maintenance=float(best[1]),
         dbh_coefficient=dbh_coefficient,
-        chi_squared=float(np.sum(found.fun**2)),
+        chi_squared=float(np.sum(table["residual"] ** 2)),
         r_squared=r_squared(stands.observed, table["predicted"].to_numpy()),
         residual_count=len(table),
         converged=converged,

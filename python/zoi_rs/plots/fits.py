@@ -56,7 +56,7 @@ def plot_residuals(fits: "Fit | Mapping[Any, Fit]") -> NDArray[Any]:
         raise InputError("Give the result of a growth fit, or a dict of such results.")
     if len(named) > MAX_PLOTS:
         raise InputError(f"A figure holds at most {MAX_PLOTS} plots. Choose some, or pool them.")
-    axes = style.new_panels(len(named), 4, inches=(2.7, 2.4)).reshape(-1, 4)
+    axes = style.new_panels(len(named), 4).reshape(-1, 4)
     for row, (name, fit) in zip(axes, named.items(), strict=True):
         table = fit.residuals()
         _against(row[0], table, "predicted", "Predicted growth")

@@ -126,8 +126,9 @@ def _print_report(report: dict[str, Any]) -> None:
     if len(rows) < len(patterns):
         # Many patterns and few variants read better with a row for each pattern.
         labels = [", ".join(map(str, row["settings"].values())) for row in rows]
+        headings = ["met" if label == "base" else f"met: {label}" for label in labels]
         print_table(
-            ["pattern", "min", "max", "units", *(f"met: {label}" for label in labels)],
+            ["pattern", "min", "max", "units", *headings],
             [
                 [n, *limits.get(n, [None, None, ""]), *(_cell(row, n) for row in rows)]
                 for n in names

@@ -4,7 +4,14 @@ from pathlib import Path
 
 import typer
 
-from zoi_rs.cli.console import JsonOption, QuietOption, ScenarioArgument, SetOption, ThreadsOption
+from zoi_rs.cli.console import (
+    JsonOption,
+    QuietOption,
+    ScenarioArgument,
+    SetOption,
+    ThreadsOption,
+    print_json,
+)
 from zoi_rs.cli.experiment import (
     OutputOption,
     PlotOption,
@@ -34,6 +41,7 @@ def sweep(
     output = output or Path(f"{file.stem}.nc")
     check_outputs([output], plot, input_files(file, scenario))
 
+    from zoi_rs.analysis.summary import summarise
     from zoi_rs.cli.summary import print_summary
     from zoi_rs.experiments import sweeps
 
@@ -48,7 +56,7 @@ def sweep(
         quiet=quiet,
     )
     if as_json:
-        print_summary(result, as_json=True)
+        print_json(summarise(result, confidence=None))
     elif not quiet:
         print_summary(result)
         typer.echo(f"Saved {output}")

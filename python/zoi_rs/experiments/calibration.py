@@ -138,7 +138,10 @@ def accepted_samples(ds: xr.Dataset) -> pd.DataFrame:
     settings = {name: ds[name].variable for name in names if name in ds.coords}
     table = pd.DataFrame({name: broadcast(v, sizes)[accepted] for name, v in settings.items()})
     values = ds["value"].transpose(*sizes, "pattern").values[accepted]
-    return table.join(pd.DataFrame(values, columns=ds["pattern"].values), rsuffix=" (pattern)")
+    patterns = [
+        f"{name} (pattern)" if name in table else name for name in ds["pattern"].values.tolist()
+    ]
+    return pd.concat([table, pd.DataFrame(values, columns=patterns)], axis=1)
 
 
 def parameter_summary(ds: xr.Dataset) -> list[dict[str, Any]]:

@@ -100,7 +100,7 @@ class Checkpoint:
                 warn(f"There is no checkpoint {self.path}, so this starts from the first point.")
             return
         with self.path.open("rb") as file:
-            if not _MARK.startswith(file.read(len(_MARK)).rstrip(b"\0")):
+            if not _MARK.startswith(file.read(len(_MARK))):
                 raise InputError(f"{self.path} is not a zoi-rs checkpoint. Move it away.")
         with closing(_frames(self.path)) as frames:
             first = next(frames, b"")

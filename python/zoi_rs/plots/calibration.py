@@ -42,10 +42,11 @@ def _matrix(ax: Axes, table: pd.DataFrame) -> None:
     ax.set_xticks(np.arange(len(names)) + 0.5, names, rotation=90 * is_long)
     ax.set_yticks(np.arange(len(cells)) + 0.5, [*map(style.plain, shown.columns)])
     ax.set(xlabel=style.plain(", ".join(map(str, shown.index.names))), ylim=(len(cells), 0))
+    ax.xaxis.set_visible(names != ["base"])
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     part = "" if shown.shape == table.shape else " (a selection)"
-    title(ax, f"{'Patterns met' if cells.dtype == bool else 'Samples that meet'}{part}")
+    title(ax, f"{'Patterns met' if cells.dtype == bool else 'Samples that meet each'}{part}")
 
 
 def plot_calibration(ds: xr.Dataset) -> Figure:

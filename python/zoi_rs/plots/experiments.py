@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -61,14 +62,13 @@ def legend_below(
     """Put one legend under all panels, where it can hide no data."""
     figure = figure_of(ax)
     width = 0.6 + 0.065 * max(map(len, names))
-    columns = max(1, min(len(names), int(figure.get_figwidth() / width)))
-    lines = math.ceil(len(names) / columns) + bool(heading)
-    figure.set_figheight(figure.get_figheight() + 0.17 * lines)
+    lines = math.ceil(len(names) / max(1, int(figure.get_figwidth() / width)))
+    figure.set_figheight(figure.get_figheight() + 0.17 * (lines + bool(heading)))
     figure.legend(
         handles,
         names,
         loc="outside lower center",
-        ncols=columns,
+        ncols=math.ceil(len(names) / lines),
         title=heading,
         frameon=False,
         fontsize=style.SMALL_POINTS,
@@ -90,7 +90,8 @@ def parameter_axis(ax: Axes, parameter: xr.DataArray, which: Any = "x") -> None:
 
 
 def _value_label(values: xr.DataArray) -> str:
-    return style.label(capital(values.attrs.get("long_name", values.name)), values)
+    text = style.label(capital(values.attrs.get("long_name", values.name)), values)
+    return textwrap.fill(text, 30)
 
 
 def _curves(values: xr.DataArray, keys: list[str]) -> Figure:

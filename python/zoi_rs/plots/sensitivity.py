@@ -49,8 +49,13 @@ def _over_time(ax: Axes, case: xr.Dataset, name: str) -> list[Any]:
         xlabel=style.label("Stand age", case["time"]), ylabel=style.label(_NAMES[name], case[name])
     )
     if name == "r_squared":
-        ax.plot(time, case[name].values, color="black", linewidth=1.2)
-        ax.set_ylim(0, 1)
+        fitted, used = case[name].values, case["points"].values
+        ax.plot(time, fitted, color="black", linewidth=1.2, label="r²")
+        if np.ptp(used):
+            part = used / used.max() + 0 * fitted
+            ax.plot(time, part, "--", color=style.GREY, lw=0.9, label="fraction of points used")
+            style.legend(ax, loc="lower left")
+        ax.set_ylim(0, 1.02)
         return []
     for number, row in enumerate(case[name].transpose("parameter", ...).values):
         dashes, colour = divmod(number, len(style.COLOURS))
@@ -115,7 +120,8 @@ def _surface(axes: list[Axes], case: xr.Dataset, text: str) -> None:
         filled = axes[0].contourf(*mesh, height, levels=levels, **colours)
         axes[0].scatter(*at.values(), c=y, edgecolors="white", clip_on=False, **colours, **dots)
         parameter_axis(axes[0], case[keys[1]], "y")
-        colour_bar(filled, axes[:1], text)
+        colour_bar(filled, axes[:1], "")
+        axes[0].set_title(text, size=style.LABEL_POINTS, loc="right")
     else:
         axes[0].scatter(fitted, observed - fitted, color=style.BLUE, **dots)
         axes[0].axhline(0, color=style.GREY, linewidth=0.7)

@@ -10,15 +10,15 @@ sizes: {kind: normal, mean: 5, sd: 1.25, min: 1, max: 9}
 time: {end: 120}
 
 calibration:
-  samples: 600        # a Latin hypercube; each sample has a seed of its own
+  samples: 1500       # a Latin hypercube; each sample has a seed of its own
   parameters:
-    competition.asymmetry: [0, 2]
-    geometry.zoi_scale: [2, 5]
+    competition.asymmetry: [0, 1.5]
+    geometry.zoi_scale: [2.5, 3.7]
   field:              # a row for each plant; each age gives a density, a mean size and a Gini
     path: synthetic_stands.csv
     size: synthetic_diameter_cm   # the columns' names
     time: age
     area: 196         # m²
-    tolerance: 0.15   # accept within 15%; leave it out for each value's 95% confidence interval
+    # tolerance: 0.1  # accept within 10%, rather than within each value's 95% confidence interval
   # patterns:         # limits of your own, beside or instead of the table
   #   peak_gini: [0.15, 0.25]

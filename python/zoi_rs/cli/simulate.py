@@ -11,6 +11,7 @@ from zoi_rs.cli.console import (
     ScenarioArgument,
     SetOption,
     ThreadsOption,
+    print_json,
     progress_bar,
 )
 
@@ -36,6 +37,7 @@ def simulate(
     output = output or Path(f"{file.stem}.nc")
     check_output(output, inputs=[file, *input_paths(scenario)])
 
+    from zoi_rs.analysis.summary import summarise
     from zoi_rs.cli.summary import print_summary
     from zoi_rs.dataset.netcdf import save
     from zoi_rs.simulation import run
@@ -47,7 +49,7 @@ def simulate(
         raise type(error)(f"{file}: {error}") from None
     save(result, output)
     if as_json:
-        print_summary(result, as_json=True)
+        print_json(summarise(result, confidence=0.95))
     elif not quiet:
         print_summary(result)
         typer.echo(f"Saved {output}")

@@ -67,7 +67,8 @@ def _check_format(attributes: dict[Any, Any], path: PathLike) -> None:
     if int(version) > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, from the newer zoi-rs "
-            f"{attributes['zoi_rs_version']}. This one reads up to {FORMAT_VERSION}. Upgrade zoi-rs."
+            f"{attributes['zoi_rs_version']}. "
+            f"This one reads up to {FORMAT_VERSION}. Upgrade zoi-rs."
         )
 
 

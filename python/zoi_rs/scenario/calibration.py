@@ -1,5 +1,6 @@
 """The `calibration` section: what to vary, and the patterns to meet."""
 
+from math import inf
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -33,7 +34,8 @@ def _spelt_out(patterns: Any) -> Any:
     full = {}
     for name, given in patterns.items():
         if isinstance(given, list) and len(given) == 2:
-            given = {"min": given[0], "max": given[1]}
+            low, high = given
+            given = {"min": None if low == -inf else low, "max": None if high == inf else high}
         full[name] = {"statistic": name, **given} if isinstance(given, dict) else given
     return full
 

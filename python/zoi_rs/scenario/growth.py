@@ -1,6 +1,6 @@
 """Growth rules. Each kind's defaults are those of the paper that it comes from.
 
-`_ceiling` is the size that a plant with a share of 1 will not pass in a given time, if one is known.
+`_ceiling` is a size that a lone plant will not pass in a given time, if one is known.
 """
 
 import math

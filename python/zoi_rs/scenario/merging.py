@@ -1,6 +1,7 @@
 """Lay what a user gives over a preset, and dotted changes over what a user gave."""
 
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,16 +24,23 @@ _OPAQUE_KEYS = frozenset({"values", "parameters", "variants", "patterns"})
 
 def plain(value: Any, depth: int = 0) -> Any:
     """Return a copy made of built-in types, whatever arrays, paths or mappings were given."""
+    if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+        raise ScenarioError(
+            f"{value!r} is not valid Unicode text. Type it again, or rename the file."
+        )
     if type(value) in (float, int, str, bool):
         return value
     if depth > MAX_NESTING:
         raise ScenarioError(f"The settings are nested more than {MAX_NESTING} deep.")
     if isinstance(value, Mapping):
-        return {key: plain(item, depth + 1) for key, item in value.items()}
+        return {
+            plain(key) if isinstance(key, str) else key: plain(item, depth + 1)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple | range):
         return [plain(item, depth + 1) for item in value]
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
+        return plain(os.fspath(value))
     if hasattr(value, "__array__"):
         return value.__array__().tolist()
     return value
@@ -108,7 +116,7 @@ def _set(section: dict[str, Any], preset: Any, key: str, value: Any) -> None:
 def _index(items: list[Any], path: tuple[str, ...], key: str) -> int:
     if not (key.isdecimal() and len(key) < 10 and int(key) < len(items)):
         raise ScenarioError(
-            f"{'.'.join(path)}: there is no item '{key}'. The list has {len(items)}, counted from 0."
+            f"{'.'.join(path)}: there is no item '{key}'. It has {len(items)}, counted from 0."
         )
     return int(key)
 

@@ -31,10 +31,11 @@ _REQUIREMENTS = {
 def _key(location: tuple[int | str, ...], settings: Any) -> list[str]:
     """Follow the location through the settings, leaving out the tags of unions."""
     parts = []
+    part: Any
     for part in location:
-        if isinstance(settings, dict) and part in settings:
-            settings = settings[part]
-        elif isinstance(settings, list) and isinstance(part, int) and part < len(settings):
+        if (isinstance(settings, dict) and part in settings) or (
+            isinstance(settings, list) and isinstance(part, int) and part < len(settings)
+        ):
             settings = settings[part]
         elif not isinstance(settings, dict) or part in settings.values():
             continue

@@ -25,8 +25,16 @@ from zoi_rs.scenario.limits import MAX_SIZE_BINS
 Side = Annotated[Positive, Field(ge=1e-6, le=1e7)]
 Unit = Annotated[Text, Field(max_length=100), BeforeValidator(lambda u: "1" if u == 1 else u)]
 # xarray would turn a time with one of these units into a duration.
-_PLURALS = ("years", "days", "hours", "minutes", "seconds")
-_PLURALS += ("milliseconds", "microseconds", "nanoseconds")
+_PLURALS = (
+    "years",
+    "days",
+    "hours",
+    "minutes",
+    "seconds",
+    "milliseconds",
+    "microseconds",
+    "nanoseconds",
+)
 # The parts of the run at which `snapshots: auto` looks. Stands change fastest when young.
 _AUTO_SNAPSHOTS = (0, 0.025, 0.05, 0.1, 0.2, 0.5, 1)
 

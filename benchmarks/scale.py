@@ -1,0 +1,69 @@
+"""Large and awkward stands. Each large run has a process of its own, to measure its memory."""
+
+import math
+import multiprocessing
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import zoi_rs as zoi
+from timing import Rows, best_times, i2_g4, show
+
+
+def _seconds_and_megabytes(plants: int, threads: int, repeats: int) -> tuple[float, float]:
+    zoi.simulate(i2_g4())
+    (seconds,) = best_times(lambda: zoi.simulate(i2_g4(plants), threads), repeats=repeats)
+    if sys.platform == "linux":
+        # ru_maxrss would include the parent's peak.
+        with open("/proc/self/status") as status:
+            return seconds, 1024 * int(status.read().split("VmHWM:")[1].split()[0]) / 1e6
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def _apart(plants: int, threads: int, repeats: int) -> tuple[float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_seconds_and_megabytes, plants, threads, repeats).result()
+
+
+def _hard_stand(kind: str, plants: int) -> tuple[np.ndarray, ...]:
+    """Seedlings with about ten neighbours each, whatever the layout."""
+    rng = np.random.default_rng(1)
+    side, radius = math.sqrt(plants / 2.5), np.full(plants, 0.56)
+    points = rng.uniform(0, side, (2, plants))
+    if kind == "clusters":
+        # Twenty clusters, which together cover a millionth of the plot.
+        centres = rng.uniform(0, 1000 * side, (2, 20))
+        points = centres[:, np.arange(plants) % 20] + points / math.sqrt(20)
+    if kind == "giants":
+        radius[:10] *= 100
+    return *points, radius, radius**2
+
+
+def _hard(kind: str) -> str:
+    stands = [_hard_stand("even", 100_000), _hard_stand(kind, 100_000), _hard_stand(kind, 400_000)]
+    jobs = [lambda stand=stand: zoi.resource_share(*stand, threads=1) for stand in stands]
+    even, small, large = best_times(*jobs)
+    return f"{small / even:.2f}× an even stand's time; 400,000 take {large / small:.1f}× as long"
+
+
+def measure() -> Rows:
+    small, _ = _apart(100_000, 1, 5)
+    one, _ = _apart(1_000_000, 1, 3)
+    two, memory = _apart(1_000_000, 2, 3)
+    huge, huge_memory = _apart(10_000_000, 2, 1)
+    return [
+        (
+            "A million plants, 200 steps",
+            f"**{one / small:.1f}×** the time of 100,000 ({one:.1f} s)",
+        ),
+        ("Two threads, a million plants", f"**{one / two:.2f}×** one thread; {memory:.0f} MB"),
+        ("Two threads, ten million plants", f"{huge:.0f} s; {huge_memory / 1e3:.2f} GB"),
+        ("Shares of 100,000 plants in 20 tight clusters", _hard("clusters")),
+        ("Shares of 100,000 seedlings with ten 100-fold giants", _hard("giants")),
+    ]
+
+
+if __name__ == "__main__":
+    show(measure())

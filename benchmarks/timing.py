@@ -1,0 +1,39 @@
+"""What the benchmarks share."""
+
+import math
+import time
+from collections.abc import Callable
+
+import zoi_rs as zoi
+
+Rows = list[tuple[str, str]]
+
+
+def best_times(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
+    """Return each job's shortest time. They take turns, so that drift touches all alike."""
+    best = [math.inf] * len(jobs)
+    for _ in range(repeats):
+        for number, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            best[number] = min(best[number], time.perf_counter() - start)
+    return best
+
+
+def i2_g4(plants: int = 1000, replicates: int = 1) -> zoi.Scenario:
+    """Return scenario I2-G4 at 2.5 plants per m², without snapshots."""
+    side = math.sqrt(plants / 2.5)
+    return zoi.Scenario(
+        model="wiegand",
+        seed=1,
+        replicates=replicates,
+        plot={"width": side, "height": side},
+        placement={"count": plants},
+        sizes={"kind": "normal", "mean": 5, "sd": 1.25, "min": 1, "max": 9},
+        variation={"per_step": 0.25, "dieback": 0.05, "boost": 2.105},
+    )
+
+
+def show(rows: Rows) -> None:
+    for label, figure in rows:
+        print(f"| {label} | {figure} |", flush=True)

@@ -2,6 +2,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import zoi_rs as zoi
 from zoi_rs.fitting.posterior import split_r_hat
@@ -20,15 +21,26 @@ def posterior(fit):
     return fit.posterior(24_000, seed=1)
 
 
+def test_the_draws_agree_with_importance_sampling(fit, posterior):
+    logs = np.log(posterior[["rate", "capacity"]])
+    draws = np.stack([logs.rate, posterior["shape"], logs.capacity, posterior.asymmetry], axis=-1)
+    draws = draws.reshape(-1, 4)
+    proposal = stats.multivariate_t(draws.mean(axis=0), np.cov(draws.T), df=3, seed=0)
+    points = proposal.rvs(8000)
+    log_weights = [fit._surface.log_likelihood(p) for p in points] - proposal.logpdf(points)
+    weights = np.exp(log_weights - log_weights.max())
+    error = np.average(points, axis=0, weights=weights) - draws.mean(axis=0)
+    assert (abs(error) < 0.15 * draws.std(axis=0)).all()
+    spread = np.sqrt(np.cov(points.T, aweights=weights).diagonal())
+    assert draws.std(axis=0) == pytest.approx(spread, rel=0.15)
+
+
 def test_with_many_trees_the_posterior_agrees_with_the_profile(fit, posterior):
     assert dict(posterior.sizes) == {"chain": 20, "draw": 1200}
-    summary = zoi.posterior_summary(posterior)
+    summary, ends = zoi.posterior_summary(posterior), fit.interval()
     assert summary.converged.all()
-    for name in ("rate", "shape", "capacity", "asymmetry"):
-        ends = fit.interval(name)
-        assert summary.loc[name, ["2.5%", "97.5%"]].tolist() == pytest.approx(
-            ends, abs=0.1 * np.ptp(ends)
-        )
+    percentiles = summary.loc["asymmetry", ["2.5%", "97.5%"]].tolist()
+    assert percentiles == pytest.approx(ends, abs=0.1 * np.ptp(ends))
     assert summary["50%"]["sigma"] == pytest.approx(fit.sigma, rel=0.005)
     assert posterior.sigma.std() == pytest.approx(fit.sigma / (2 * fit.residual_count) ** 0.5, 0.05)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import orth
 from scipy.spatial import ConvexHull, Delaunay, QhullError
 
 from zoi_rs.analysis.checks import Floats, Mask
@@ -30,6 +31,23 @@ class _Stand:
     scored: Mask
     years: float
     steps: int
+    size_curves: Floats | None
+
+    def expected(self, growth: Floats) -> Floats:
+        """Average (member, tree) over the maps, and return the trees that are scored."""
+        mean = growth.mean(axis=0)
+        if self.size_curves is not None:
+            # Unmapped trees differ only in size. The luck of a few maps must be smoothed out, or
+            # the fit would weaken competition just to be rid of it.
+            mean = np.maximum(self.size_curves @ (self.size_curves.T @ mean), 0)
+        return np.asarray(mean[self.scored])
+
+
+def _size_curves(diameter: Floats) -> Floats:
+    """An orthonormal basis of broken lines in log size, with 3 to 6 knots."""
+    logs = np.log(diameter)
+    knots = np.unique(np.quantile(logs, np.linspace(0, 1, np.clip(len(logs) // 15, 3, 6))))
+    return orth(np.column_stack([np.interp(logs, knots, unit) for unit in np.eye(len(knots))]))
 
 
 def _inside_outline(known: Floats, count: int, random: np.random.Generator) -> Floats:
@@ -43,7 +61,7 @@ def _inside_outline(known: Floats, count: int, random: np.random.Generator) -> F
 def _plot_maps(
     trees: pd.DataFrame, torus: Torus, buffer: float, members: int, random: np.random.Generator
 ) -> tuple[Floats, Torus, Mask]:
-    """Positions (member, tree, 2), the wrapping, and which trees are far enough from the edge."""
+    """Positions (member, tree, 2), the wrapping, and which trees can be scored."""
     places = trees[["x", "y"]].to_numpy(dtype=np.float64)
     lacking = np.isnan(places).any(axis=1)
     where = f" of plot {name}" if (name := trees["plot"].iloc[0]) else ""
@@ -58,7 +76,7 @@ def _plot_maps(
         width, height = known.max(axis=0)
         raise InputError(f"The map{where} spans {width:g} x {height:g} m: more than the torus.")
     maps = np.tile(places, (members if lacking.any() else 1, 1, 1))
-    interior = np.ones(len(trees), dtype=bool)
+    interior = ~lacking
     try:
         for member in maps if lacking.any() else ():
             count = int(lacking.sum())
@@ -102,7 +120,10 @@ class Ensemble:
                     self._add(stand, maps[:, index], wrapping, counts)
                     scored.append(stand.loc[counts, columns])
         if sum(map(len, scored)) < 10:
-            raise InputError(f"Too few trees lie {buffer:g} m inside the stand. Lower buffer.")
+            raise InputError(
+                f"Too few mapped trees lie {buffer:g} m inside the stand. "
+                "Lower buffer, or map more trees."
+            )
         self.scored = pd.concat(scored, ignore_index=True)
         growth = (self.scored["end_size"] - self.scored["size"]).clip(lower=0)
         self.observed: Floats = (
@@ -113,6 +134,7 @@ class Ensemble:
         if unmapped := len(pairs[pairs["x"].isna()].drop_duplicates(["plot", "tree"])):
             self.doubts.append(
                 f"{unmapped:,} trees have no position, and stand at random on {members} maps."
+                + (" Beside mapped trees they are not scored." if pairs["x"].notna().any() else "")
             )
         if buffer == 0 and any(stand.torus is None for stand in self._stands):
             self.doubts.append(
@@ -124,7 +146,9 @@ class Ensemble:
         steps = int(np.clip(math.ceil(math.log(fast) / _STEP_GROWTH), 1, _MAX_STEPS))
         years = float((stand["end_time"] - stand["time"]).iloc[0])
         maps = np.ascontiguousarray(maps.transpose(0, 2, 1))
-        self._stands.append(_Stand(maps, torus, stand["size"].to_numpy(), scored, years, steps))
+        diameter = stand["size"].to_numpy()
+        curves = _size_curves(diameter) if stand["x"].isna().all() else None
+        self._stands.append(_Stand(maps, torus, diameter, scored, years, steps, curves))
 
     def _rates(
         self, stand: _Stand, diameters: Floats, gain: float, maintenance: float, reach: float
@@ -150,7 +174,7 @@ class Ensemble:
     def starting_rates(self, *constants: float) -> Floats:
         """The ensemble's mean growth rates at the start of each interval."""
         rates = [
-            self._rates(s, np.tile(s.diameter, (len(s.maps), 1)), *constants).mean(axis=0)[s.scored]
+            s.expected(self._rates(s, np.tile(s.diameter, (len(s.maps), 1)), *constants))
             for s in self._stands
         ]
         return np.concatenate(rates)
@@ -159,12 +183,10 @@ class Ensemble:
         """The ensemble's mean growth rates over each interval, by the midpoint rule."""
         rates = []
         for stand in self._stands:
-            diameters, step = (
-                np.tile(stand.diameter, (len(stand.maps), 1)),
-                stand.years / stand.steps,
-            )
+            diameters = np.tile(stand.diameter, (len(stand.maps), 1))
+            step = stand.years / stand.steps
             for _ in range(stand.steps):
                 halfway = diameters + step / 2 * self._rates(stand, diameters, *constants)
                 diameters = diameters + step * self._rates(stand, halfway, *constants)
-            rates.append((diameters.mean(axis=0) - stand.diameter)[stand.scored] / stand.years)
+            rates.append(stand.expected(diameters - stand.diameter) / stand.years)
         return np.concatenate(rates)

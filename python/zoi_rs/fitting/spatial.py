@@ -112,29 +112,43 @@ def _first_guess(stands: Ensemble) -> Floats:
     return np.array([math.log(gain), 0.1, math.log(reach)])
 
 
-def _minimise(stands: Ensemble, predict: Callable[[Floats], Floats], floor: float) -> Any:
+def _minimise(observed: Floats, predict: Callable[[Floats], Floats], start: Floats) -> Any:
     """Find the constants that minimise χ² while its denominators are held at their values there.
 
     Letting the denominators vary would reward the model for predicting too much growth. The same
-    point minimises the Poisson deviance, which can be descended in one go.
+    point minimises the Poisson deviance, which can be descended in one go. A `start` of two values
+    leaves out the zone's size.
     """
+    floor = _FLOOR * observed.mean()
 
     def deviance_residuals(values: Floats) -> Floats:
-        observed, expected = stands.observed + floor, predict(values) + floor
-        excess = observed / expected - 1
+        expected = predict(values) + floor
+        excess = (observed + floor) / expected - 1
         deviance = 2 * expected * ((1 + excess) * np.log1p(excess) - excess)
         return np.asarray(np.sign(excess) * np.sqrt(np.abs(deviance)))
 
     low, high = np.log(_REACH_LIMITS)
-    start = _first_guess(stands)
+    bounds = np.array([[start[0] - 10, 0, low], [start[0] + 10, 100, high]])[:, : len(start)]
     return least_squares(
         deviance_residuals,
         start,
-        bounds=([start[0] - 10, 0, low], [start[0] + 10, 100, high]),
-        ftol=1e-2 / len(stands.observed),  # a step of a tenth of a standard error
+        bounds=(bounds[0], bounds[1]),
+        ftol=1e-2 / len(observed),  # a step of a tenth of a standard error
         xtol=1e-7,
         max_nfev=_MAX_EVALUATIONS,
     )
+
+
+def _shows_overlap(observed: Floats, predict: Callable[[Floats], Floats], found: Any) -> bool:
+    """Whether overlap costs growth, and the fit beats one with the smallest zones."""
+
+    def alone(values: Floats) -> Floats:
+        return predict(np.append(values, math.log(_REACH_LIMITS[0])))
+
+    if predict(found.x).sum() > 0.99 * alone(found.x[:2]).sum():
+        return False
+    gain = _minimise(observed, alone, found.x[:2]).cost - found.cost
+    return bool(gain / found.cost * len(observed) > ndtri(0.5 + LEVEL / 2) ** 2)
 
 
 def _covariance(found: Any, trees: Any) -> Floats:
@@ -169,7 +183,7 @@ def fit_spatial_growth(
     asymmetry: float | None = None,
     torus: tuple[float, float] | None = None,
     buffer: float = 0.0,
-    ensemble: int = 8,
+    ensemble: int = 16,
     seed: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> SpatialFit:
@@ -221,7 +235,7 @@ def fit_spatial_growth(
             progress(1 - 0.96 ** next(calls))  # how many calls it takes is not known
         return stands.growth_rates(math.exp(values[0]), values[1] * unit, math.exp(values[2]))
 
-    found = _minimise(stands, predict, floor)
+    found = _minimise(stands.observed, predict, _first_guess(stands))
     converged = bool(found.status > 0)
     table = stands.scored.assign(observed=stands.observed, predicted=predict(found.x))
     table["residual"] = (table["observed"] - table["predicted"]) / np.sqrt(
@@ -237,9 +251,10 @@ def fit_spatial_growth(
     errors = np.sqrt(np.abs(np.diag(slopes @ covariance @ slopes.T)))
 
     doubts = list(stands.doubts)
-    # No overlap at all leaves no slope, and so a sandwich error of 0.
-    at_limit = np.abs(found.x[2] - np.log(_REACH_LIMITS)).min() < 0.01 or not found.jac[:, 2].any()
-    loose = bool(at_limit or not errors[2] < 0.5)
+    at_limit = np.abs(found.x[2] - np.log(_REACH_LIMITS)).min() < 0.01
+    loose = bool(
+        at_limit or not errors[2] < 0.5 or not _shows_overlap(stands.observed, predict, found)
+    )
     if not converged:
         doubts.append("The optimiser stalled. Trust none of the estimates.")
     elif loose:

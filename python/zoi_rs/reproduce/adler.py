@@ -22,6 +22,7 @@ from zoi_rs.reproduce.measuring import (
 )
 from zoi_rs.reproduce.report import Claim, Effort, Report
 from zoi_rs.scenario import Scenario
+from zoi_rs.simulation.run import simulate
 
 _CASES: dict[str, dict[str, Any]] = {
     **{
@@ -42,6 +43,7 @@ _FEWEST_DRAWN = 4
 _AREA = 4
 _STRAIGHT_PART = (15, 60)  # plants
 _EXPONENTS = (0.5, 0.75, 1.0, 1.5, 2.0)
+_ENDS = (30, 60, 120, 240)
 _THRESHOLDS = (0.06, 0.12, 0.24)
 _NUMBER_TOLERANCE = 0.25
 
@@ -132,26 +134,31 @@ def shallowest_slope(ds: xr.Dataset) -> float:
     return float(slopes.where(slopes < 0).max())
 
 
+def _shallowest_once_thinned(scenario: Scenario) -> float:
+    """Dense stands with wide kernels start to thin late. NaN if one never does."""
+    for end in _ENDS:
+        ds = simulate(scenario.replace({"time.end": end}), 1)
+        if ds["effective_number"].min() <= ds["count"].max() / 4:
+            return shallowest_slope(ds)
+    return np.nan
+
+
 def _exponents(base: Scenario, effort: Effort) -> Report:
     pairs = sorted({pair for k in _EXPONENTS for pair in ((k, 1.0), (1.0, k))})
     stands = effort.pick(list(product((50, 100, 200), (10, 50, 100))), [(50, 50)])
-    cases = {
-        (k1, k2, seed): {
-            "competition": {"k1": k1, "k2": k2, "alpha": alpha},
-            "placement.count": count,
-            "replicates": 1,
-            "seed": seed,
-        }
-        for k1, k2 in pairs
-        for seed, (count, alpha) in enumerate(stands)
-    }
     slopes: dict[tuple[float, float], list[float]] = {pair: [] for pair in pairs}
-    for (k1, k2, _), ds in simulate_each(base, cases, effort):
-        slopes[k1, k2].append(shallowest_slope(ds))
+    cases = list(product(pairs, enumerate(stands)))
+    for ((k1, k2), (seed, (count, alpha))), part in zip(
+        cases, effort.split([1] * len(cases)), strict=True
+    ):
+        changes = {"competition": {"k1": k1, "k2": k2, "alpha": alpha}, "placement.count": count}
+        scenario = base.replace({**changes, "seed": seed, "replicates": 1, "time.step": 0.3})
+        slopes[k1, k2].append(_shallowest_once_thinned(scenario))
+        part.progress(1)
     series = {"k1": [(k, 1.0) for k in _EXPONENTS], "k2": [(1.0, k) for k in _EXPONENTS]}
     claims = []
     for name, along in series.items():
-        medians = [float(np.median(slopes[pair])) for pair in along]
+        medians = [float(np.nanmedian(slopes[pair])) for pair in along]
         theory = [approximate_slope(*pair) for pair in along]
         values = {name: _EXPONENTS, "median_slope": medians, "eq9": theory}
         claims += [
@@ -187,13 +194,13 @@ def _draw_exponents(slopes: dict[str, list[list[float]]]) -> Any:
         ax.plot(k, theory, label="Eq. 9", **drawing.GUIDE)
         at = np.repeat(_EXPONENTS, len(found[0]))
         ax.plot(at, np.ravel(found), "o", ms=3.5, mfc="none", mew=0.7, label="single runs")
-        ax.plot(_EXPONENTS, np.median(found, axis=1), "_", ms=13, mew=1.6, label="median")
+        ax.plot(_EXPONENTS, np.nanmedian(found, axis=1), "_", ms=13, mew=1.6, label="median")
         ax.set(
             xlabel=f"{name} (the other exponent is 1)", ylabel="Shallowest slope of ln M on ln N"
         )
     axes[1].sharey(axes[0])
     axes[0].autoscale()
-    style.legend(axes[1], loc="lower right")
+    drawing.legend_above(axes[0])
     return axes
 
 
@@ -208,7 +215,7 @@ def _death_threshold(base: Scenario, effort: Effort) -> Report:
     claims = [
         Claim(
             "Text",
-            "With death below 0.06, the census thins along the effective slope",
+            "With death below 0.06, the census has the effective slope of a stand with no deaths",
             "they match",
             f"census {with_interval(lines[0], 'slope')}, effective {number(slopes[1])}",
             f"within {SLOPE_TOLERANCE}",

@@ -60,7 +60,7 @@ class Approximation:
 
         def relative_growth(_: float, log_size: Floats) -> Floats:
             slope, intercept = self.line(float(np.exp(log_size).mean()))
-            return 1 / (1 + np.exp(slope * self.log_initial + intercept - log_size))
+            return np.asarray(1 / (1 + np.exp(slope * self.log_initial + intercept - log_size)))
 
         start = np.zeros_like(self.log_initial)
         solved = solve_ivp(relative_growth, (0, times[-1]), start, t_eval=times, rtol=1e-7)

@@ -49,12 +49,13 @@ Panel = dict[int, xr.Dataset]
 def reproduce(effort: Effort) -> Report:
     base = Scenario(model="aikman", seed=SEED, replicates=effort.pick(10, 2))
     trajectories, histograms = effort.split([20, 2])
+    area = effort.pick(_AREA, _AREA / 5)
     cases = {
         (name, density): {
             "competition": {"crowding": crowding, "asymmetry": asymmetry},
             "variation.per_plant": spread,
-            "plot.height": _AREA,
-            "placement.count": round(density * _AREA),
+            "plot.height": area,
+            "placement.count": round(density * area),
         }
         for name, (crowding, asymmetry, spread, densities) in _PANELS.items()
         for density in densities
@@ -292,7 +293,7 @@ def _lower_mode_dies(ds: xr.Dataset, modes: dict[int, list[float]]) -> Claim:
 
 def _draw_distributions(samples: dict[int, Floats]) -> Any:
     axes = style.new_panels(3, len(samples), (2.05, 1.6))
-    scales = {
+    scales: dict[str, Any] = {
         "Weight (g)": np.asarray,
         "log₁₀ weight (mg)": _log_milligrams,
         "Cube root of weight (g)": np.cbrt,

@@ -21,7 +21,8 @@ SEED = 1
 # A slope this close to −3/2 is nearer to it than to −1 or −2.
 SLOPE_TOLERANCE = 0.25
 _DENSITY_POINTS = 400
-_LEAST_PROMINENCE, _LEAST_HEIGHT = 0.1, 0.05
+_LEAST_HEIGHT = 0.05  # of the highest mode
+_STANDARD_ERRORS = 3
 
 
 def simulate_each(
@@ -40,19 +41,26 @@ def living_sizes(ds: xr.Dataset, time: float) -> Floats:
 
 
 def clear_modes(sizes: Floats) -> list[float]:
-    """Return the modes that a reader would see in a histogram, in ascending order.
+    """Return the modes that stand out from sampling noise, in ascending order.
 
-    `size_modes` suits field plots. On thousands of pooled plants, its normal mixtures follow a
-    skewed peak with several bumps, so this smooths with Scott's bandwidth instead.
+    `size_modes` suits field plots. On thousands of pooled plants, its normal mixtures follow one
+    skewed peak with several bumps. Scott's bandwidth can merge true modes, so half is tried too.
     """
     if not can_fit(sizes):
         return []
-    margin = np.ptp(sizes) / 20
-    points = np.linspace(sizes.min() - margin, sizes.max() + margin, _DENSITY_POINTS)
-    density = gaussian_kde(sizes)(points)
+    scott = len(sizes) ** -0.2
+    return max((_significant_peaks(sizes, factor) for factor in (scott, scott / 2)), key=len)
+
+
+def _significant_peaks(sizes: Floats, factor: float) -> list[float]:
+    width = factor * sizes.std(ddof=1)
+    points = np.linspace(sizes.min() - 4 * width, sizes.max() + 4 * width, _DENSITY_POINTS)
+    density = gaussian_kde(sizes, factor)(points)
     peaks, found = find_peaks(density, height=_LEAST_HEIGHT * density.max(), prominence=0)
-    is_clear = found["prominences"] >= _LEAST_PROMINENCE * density[peaks]
-    return [float(size) for size in points[peaks[is_clear]]]
+    rise = found["prominences"]
+    # A Gaussian kernel estimate f has the variance f / (2 √π n width), at the peak and the dip.
+    error = np.sqrt((2 * density[peaks] - rise) / (2 * np.sqrt(np.pi) * len(sizes) * width))
+    return [float(size) for size in points[peaks[rise >= _STANDARD_ERRORS * error]]]
 
 
 def number(value: Any, digits: int = 2) -> str:

@@ -63,13 +63,13 @@ Stands = dict[tuple[str, int], _Stand]
 
 def reproduce(effort: Effort) -> Report:
     base = Scenario(model="velazquez", seed=SEED)
-    patterns, designs = effort.split([3, 2])
+    patterns, designs = effort.split([1, 1])
     side = effort.pick(100, 40)
     cases = {
         (pattern, asymmetry): {
             "placement": {"kind": kind},
             "competition.asymmetry": asymmetry,
-            "replicates": effort.pick(20, 2),
+            "replicates": effort.pick(15, 2),
             "plot": {"width": side, "height": side},
             "output.snapshots": list(range(0, _END + 1, _CENSUS_INTERVAL)),
         }
@@ -258,7 +258,7 @@ def _distributions(stands: Stands) -> Report:
 def _draw_by_asymmetry(stands: Stands) -> Any:
     axes = style.new_panels(1, 3, drawing.SMALL_PANEL)
     samples = {p: stands["random", p].samples[_YEARS[0]] for p in _ASYMMETRIES}
-    edges = velazquez_designs.mass_bins(samples.values())
+    edges = drawing.common_bins(samples.values())
     for ax, (asymmetry, sizes) in zip(axes, samples.items(), strict=True):
         drawing.distribution(ax, sizes, edges, fill=True)
         ax.set_xlabel("Mass (kg)")
@@ -271,9 +271,9 @@ def _draw_by_pattern(stands: Stands) -> Any:
     for ax, year in zip(axes, _YEARS, strict=True):
         samples = {pattern: stands[pattern, 0].samples[year] for pattern in _PATTERNS}
         for pattern, sizes in samples.items():
-            edges = velazquez_designs.mass_bins(samples.values())
+            edges = drawing.common_bins(samples.values())
             drawing.distribution(ax, sizes, edges, label=pattern)
         ax.set_xlabel("Mass (kg)")
         drawing.heading(ax, f"p = 0, year {year}")
-    style.legend(axes[0], loc="upper left")
+    drawing.legend_above(axes[0])
     return axes

@@ -1,6 +1,5 @@
 """Velázquez et al. (2016): the modes of pairs, triads, tetrads and a square grid."""
 
-from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -22,19 +21,12 @@ _GRID_SPACING, _GROUP_SPACING = 1.5, 3.0
 _GRID_YEARS = (150, 200, 230, 250)
 _PAIR_YEAR, _GROUP_YEAR = 200, 250
 _GAP = 8  # m between groups; a lone tree's zone is 7 m wide in year 250
-_BIN_WIDTH = 10  # kg, as in the paper
 _SAME_POSITION = 0.05
 
 Case = tuple[str, float, int]
 """Design, spacing and year."""
 Samples = dict[int, dict[Case, Floats]]
 Modes = dict[Case, list[float]]
-
-
-def mass_bins(samples: Iterable[Floats]) -> Floats:
-    pooled = np.concatenate(list(samples))
-    low, high = pooled.min() // _BIN_WIDTH, pooled.max() // _BIN_WIDTH
-    return np.arange(low, high + 2) * _BIN_WIDTH
 
 
 def _design(name: str, spacing: float, years: list[int], effort: Effort) -> dict[str, Any]:
@@ -48,7 +40,8 @@ def _design(name: str, spacing: float, years: list[int], effort: Effort) -> dict
         "plot": {"width": side, "height": side},
         "time.end": max(years),
         "output.snapshots": years,
-        "replicates": effort.pick(2, 1),
+        # The modes of pairs lie far apart, and need fewer trees to show.
+        "replicates": effort.pick(2 if name == "pairs" else 8, 1),
     }
 
 
@@ -158,7 +151,9 @@ def _draw_panels(samples: Samples, shown: list[Case]) -> Any:
     axes = style.new_panels(rows, len(shown) // rows, inches)
     for ax, case in zip(axes, shown, strict=True):
         same_year = [other for other in shown if other[2] == case[2]]
-        edges = mass_bins(found[other] for found in samples.values() for other in same_year)
+        edges = drawing.common_bins(
+            found[other] for found in samples.values() for other in same_year
+        )
         look = {"fill": True, "alpha": 0.6, "label": f"p = {_STATED}, as stated"}
         drawing.distribution(ax, samples[_STATED][case], edges, **look)
         drawing.distribution(
@@ -169,9 +164,9 @@ def _draw_panels(samples: Samples, shown: list[Case]) -> Any:
             color=style.VERMILION,
             label=f"p = {_STRONGER}",
         )
-        ax.set(xlabel="Mass (kg)", ylim=(0, 1.2 * ax.get_ylim()[1]))
+        ax.set_xlabel("Mass (kg)")
         drawing.heading(ax, f"{case[0].capitalize()}, {case[1]:g} m, year {case[2]}")
-    style.legend(axes[0], loc="upper left")
+    drawing.legend_above(axes[0])
     return axes
 
 

@@ -8,8 +8,8 @@ import xarray as xr
 from zoi_rs.analysis.patterns import patterns
 from zoi_rs.analysis.peak import at_mean_size
 from zoi_rs.analysis.replicates import replicate_mean
-from zoi_rs.experiments.sweeps import sweep
-from zoi_rs.reproduce.measuring import number, with_interval
+from zoi_rs.experiments.sweeps import point_scenario, sweep
+from zoi_rs.reproduce.measuring import SEED, number, with_interval
 from zoi_rs.reproduce.report import Claim, Effort, Report, Table
 from zoi_rs.reproduce.wiegand_variants import (
     ASYMMETRIES,
@@ -22,6 +22,7 @@ from zoi_rs.reproduce.wiegand_variants import (
 )
 from zoi_rs.scenario import bundled
 from zoi_rs.scenario.loading import load_scenario
+from zoi_rs.simulation.run import simulate
 
 _FIELD_INTERVAL = (0.22, 0.33)  # 95%, from the notes to Table 2
 _ROUNDS_TO_FIELD = (0.275, 0.285)
@@ -32,32 +33,53 @@ _ROUNDING = 0.005  # of Table 2
 def next_experiment(effort: Effort) -> Report:
     """Does G2 with G4, or uneven ground, close the gap to the field?"""
     scenario = load_scenario(bundled.path("next_experiment"))
-    scenario = scenario.replace({"replicates": effort.pick(50, 2)})
-    ds = sweep(scenario, threads=effort.threads, progress=effort.progress)
-    found = patterns(ds, peak_gini=P1, size_at_peak=P2)
-    found["gini"] = ds["gini_at_73"]
-    cells = [
-        found.sel({"variant": name, B: b}) for name in ds["variant"].values for b in ds[B].values
-    ]
-    new = [cell for cell in cells if cell["variant"] != _OWN_MODEL]
+    scenario = scenario.replace({"replicates": effort.pick(30, 2)})
+    screening, confirming = effort.split([1, 1])
+    ds = sweep(scenario, threads=effort.threads, progress=screening.progress)
+    found = _measured(ds)
+    points = [{"variant": name, B: b} for name in ds["variant"].values for b in ds[B].values]
+    # The best of many cells is likely to be a lucky one, so it is judged on fresh runs.
+    promising = [point for point in points if _may_meet(found.sel(point))]
+    confirmed = []
+    for point, part in zip(promising, confirming.split([1] * len(promising)), strict=True):
+        changes = {"seed": SEED + 1, "replicates": effort.pick(500, 2)}
+        again = point_scenario(ds.sel(point)).replace(changes)
+        runs = simulate(again, effort.threads, progress=part.progress)
+        confirmed.append(_measured(runs).assign_coords(point))
     claims = [
-        _meets_field(new, "lies in the field's interval", _FIELD_INTERVAL),
-        _meets_field(new, "is the field's 0.28", _ROUNDS_TO_FIELD),
+        _meets_field(confirmed, "lies in the field's interval", _FIELD_INTERVAL),
+        _meets_field(confirmed, "is the field's 0.28", _ROUNDS_TO_FIELD),
     ]
-    rows = [
-        [
-            str(cell["variant"].item()),
-            f"{float(cell[B]):g}",
-            number(cell["gini"], 3),
-            with_interval(cell, "peak_gini", 3),
-            with_interval(cell, "size_at_peak", 0),
-            ", ".join(name.upper() for name in ("p0", "p1", "p2") if cell[name]) or "none",
-        ]
-        for cell in cells
-    ]
-    header = ["Variant", "b", "Gini at 73 cm", "Gm", "dGm (cm)", "Meets"]
-    table = Table("The proposed experiment, all with I2", header, rows)
+    header = ["Variant", "b", "Runs", "Gini at 73 cm", "Gm", "dGm (cm)", "Meets"]
+    rows = [_row(cell) for cell in [*map(found.sel, points), *confirmed]]
+    table = Table("The proposed experiment, all with I2; fresh runs come last", header, rows)
     return Report(claims, [table], {"next_experiment": partial(draw_patterns, found)})
+
+
+def _measured(ds: xr.Dataset) -> xr.Dataset:
+    gini = at_mean_size(ds, FIELD_SIZE)["gini"].mean("replicate")
+    found = patterns(ds, peak_gini=P1, size_at_peak=P2)
+    return found.assign(gini=gini.reset_coords(drop=True), runs=ds.sizes["replicate"])
+
+
+def _may_meet(cell: xr.Dataset) -> bool:
+    """Whether this is a new variant whose intervals reach both P1 and P2."""
+    return bool(cell["variant"] != _OWN_MODEL) and all(
+        cell[f"{name}_low"] <= high and cell[f"{name}_high"] >= low
+        for name, (low, high) in (("peak_gini", P1), ("size_at_peak", P2))
+    )
+
+
+def _row(cell: xr.Dataset) -> list[str]:
+    return [
+        str(cell["variant"].item()),
+        f"{float(cell[B]):g}",
+        str(int(cell["runs"])),
+        number(cell["gini"], 3),
+        with_interval(cell, "peak_gini", 3),
+        with_interval(cell, "size_at_peak", 0),
+        ", ".join(name.upper() for name in ("p0", "p1", "p2") if cell[name]) or "none",
+    ]
 
 
 def _meets_field(cells: list[xr.Dataset], statement: str, limits: tuple[float, float]) -> Claim:
@@ -71,7 +93,7 @@ def _meets_field(cells: list[xr.Dataset], statement: str, limits: tuple[float, f
         f"With G2 or uneven ground added to I2-G4, P1 and P2 are met and Gini at 73 cm {statement}",
         "not run",
         "; ".join(met) or "no variant",
-        f"one variant, with Gini {limits[0]} to {limits[1]}",
+        f"one variant, on fresh runs, with Gini {limits[0]} to {limits[1]}",
         bool(met),
         {"variants": met},
     )

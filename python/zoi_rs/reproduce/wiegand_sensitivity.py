@@ -158,8 +158,8 @@ def _peaks(designs: list[xr.Dataset]) -> Report:
             "Sec. 6.1",
             "On average, the initial model misses both P1 and P2",
             "misses both",
-            "see the mean Gm and dGm",
-            f"Gm below {P1[0]}, dGm above {P2[1]:g} cm",
+            f"{int(np.sum((found[:, 0] < P1[0]) & (found[:, 3] > P2[1])))} of {count} designs do",
+            f"mean Gm below {P1[0]}, mean dGm above {P2[1]:g} cm",
             bool(peak < P1[0] and size > P2[1]),
             {"peak_gini": peak, "size_at_peak": size},
         )
@@ -262,7 +262,7 @@ def _draw_regressions(size: xr.Dataset, gini: xr.Dataset) -> Any:
         for key, (symbol, _) in _PARAMETERS.items():
             ax.plot(fit["time"], fit["coefficient"].sel(parameter=key), lw=1.2, label=symbol)
         ax.plot(fit["time"], fit["r_squared"], label="r²", **drawing.GUIDE)
-        ax.set(xlabel="Year", ylabel="Standardised coefficient", ylim=(-1, 1))
+        ax.set(xlabel="Year", ylabel="Standardised coefficient", ylim=(-0.6, 1))
         style.log_axis(ax, "x")
         drawing.heading(ax, name)
     style.legend(axes[1], loc="upper left", bbox_to_anchor=(1, 1))

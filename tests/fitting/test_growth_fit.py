@@ -178,6 +178,12 @@ def test_units_that_do_not_suit_the_offset_are_pointed_out(census):
     assert "depends on the unit" in said
 
 
+def test_a_slipped_decimal_point_is_pointed_out(census):
+    slipped = census.assign(v=census.v.mask((census.tree == 7) & (census.year == 1984), 4000))
+    with pytest.warns(zoi.ZoiWarning, match="tree 7 from 4000 at time 1984"):
+        zoi.fit_asymmetric_growth(slipped)
+
+
 def test_pooled_copies_double_the_log_likelihood(census, fit):
     with pytest.warns(zoi.ZoiWarning, match="2 plots are fitted together"):
         both = zoi.fit_asymmetric_growth(pd.concat([census.assign(plot=p) for p in "AB"]))

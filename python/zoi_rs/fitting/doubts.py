@@ -37,6 +37,13 @@ def data_doubts(census: Census, surface: Surface, best: Floats) -> list[str]:
             f"The {len(census.plots)} plots are fitted together, with one set of parameters. "
             "To compare them, fit each on its own."
         )
+    if len(fallen := surface.pairs[surface.end < surface.start / 2]):
+        first = fallen.iloc[0]
+        doubts.append(
+            f"Size falls by more than half in {len(fallen):,} interval(s), first for tree "
+            f"{first['tree']} from {first['size']:g} at time {first['time']:g}. One mistyped size "
+            "can move asymmetry far, so check these records."
+        )
     typical = float(np.median(surface.observed[surface.observed > 0]))
     if surface.offset > typical:
         doubts.append(

@@ -71,7 +71,12 @@ class GrowthFit:
         self._search = search = maximise(surface, self._fixed)
         self._ends: dict[tuple[str, int, float], float] = {}
         self.log_likelihood = search.best.log_likelihood
-        if not math.isfinite(self.log_likelihood):
+        if self.log_likelihood == math.inf:
+            raise InputError(
+                "The model fits every increment exactly, so there is no likelihood to maximise. "
+                "Check that the sizes are measurements of different trees."
+            )
+        if self.log_likelihood == -math.inf:
             raise InputError(
                 "The growth model cannot be solved for these sizes from any start. Check that "
                 "every census uses the same unit, and that the offset suits it."
@@ -136,8 +141,8 @@ class GrowthFit:
         index, level = NAMES.index(name), fraction(level, "level")
         if index in self._fixed:
             return self.shape, self.shape
-        others = ("capacity", "shape") if name == "rate" else ()
-        # The rate's scale is set by capacity and shape, so it is open if they are.
+        others = NAMES[1:] if name == "rate" else ()
+        # The rate's scale is set by the other three, so it is open if one of them is.
         if (self._too_few_intervals and name != "asymmetry") or not all(
             self._is_bounded(other, level) for other in others
         ):

@@ -171,9 +171,10 @@ def _estimate_table(best: Floats, errors: Floats, loose: bool, converged: bool) 
     ]
     table["verdict"] = ["sound", "sound" if best[1] > 0 else "at limit", "sound"]
     if loose:
-        table.loc[["gain", "dbh_coefficient"]] = [math.nan, 0, math.inf, "unbounded"]
+        unknown = table.assign(estimate=math.nan, lower=0.0, upper=math.inf, verdict="unbounded")
+        table = pd.concat([unknown[:1], table[1:2], unknown[2:]])
     if not converged:
-        table.loc[:] = [math.nan, math.nan, math.nan, "stalled"]
+        table = table.assign(estimate=math.nan, lower=math.nan, upper=math.nan, verdict="stalled")
     return table
 
 

@@ -142,12 +142,18 @@ class Surface:
                 roots[key] = _square_root(self.cross_products(point_at(values), paced))
             return roots[key]
 
+        def residuals(values: Floats) -> Floats:
+            return root(values)[:, 0]
+
+        def slopes(values: Floats) -> Floats:
+            return root(values)[:, 1:][:, free]
+
         try:
             with np.errstate(all="ignore"):
                 found = least_squares(
-                    lambda values: root(values)[:, 0],
+                    residuals,
                     origin[free],
-                    lambda values: root(values)[:, 1:][:, free],
+                    slopes,
                     bounds=(self.lower[free], self.upper[free]),
                     ftol=2 * _LAST_GAIN / self.count,
                     xtol=1e-10,

@@ -27,8 +27,12 @@ def naslund_height(diameter: Floats, alpha: float, beta: float) -> Floats:
 def fit_naslund(diameter: Floats, height: Floats) -> tuple[float, float]:
     """Least squares in height, started from the curve's straight-line form."""
     beta, alpha = np.polyfit(diameter, diameter / np.cbrt(height - _BREAST_HEIGHT), 1)
+
+    def errors(constants: Floats) -> Floats:
+        return naslund_height(diameter, constants[0], constants[1]) - height
+
     found = least_squares(
-        lambda p: naslund_height(diameter, p[0], p[1]) - height,
+        errors,
         np.maximum([alpha, beta], 1e-3),
         bounds=(0, np.inf),
     )
@@ -58,7 +62,7 @@ def fill_heights(records: pd.DataFrame) -> pd.DataFrame:
     filled = records.assign(height_filled=lacking, naslund_alpha=np.nan, naslund_beta=np.nan)
     for name, plot in records.groupby("plot", sort=False):
         curves = _height_curves(plot)
-        where = f" of plot {name}" if name else ""
+        where = f" of plot {name!s}" if name else ""
         borrowed = []
         for time in plot["time"].unique():
             rows = plot.index[plot["time"] == time]

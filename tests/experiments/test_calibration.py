@@ -30,7 +30,7 @@ def test_a_known_asymmetry_and_zone_size_are_recovered(tmp_path):
     stand = zoi.simulate(base.replace(truth | {"seed": 100, "output.snapshots": [40, 80]}))
     stand.zoi.to_csv(tmp_path / "synthetic.csv", "plants")
     field = {"path": tmp_path / "synthetic.csv", "size": "plant_size", "time": "time", "area": 100}
-    section = {"samples": 1000, "parameters": ranges, "field": field}
+    section = {"samples": 2400, "parameters": ranges, "field": field}
     result = zoi.calibrate(base.replace({"seed": 1, "calibration": section}))
     for key, value in truth.items():
         low, high = zoi.accepted_samples(result)[key].quantile([0.025, 0.975])

@@ -169,6 +169,22 @@ def test_bins_that_differ_are_left_out_unless_their_edges_are_given():
     assert_point_is(point, BASE.replace(edges | {"growth.max_size": 400}))
 
 
+def test_a_setting_that_another_kind_does_not_get_is_noted():
+    scenario = swept(
+        {"competition.asymmetry": 0.5}, parameters={"competition.kind": ["vag", "exact"]}
+    )
+    with pytest.warns(zoi.ZoiWarning, match="competition.asymmetry holds only for"):
+        zoi.sweep(scenario)
+    ds = zoi.sweep(scenario.replace({"sweep.parameters.competition.asymmetry": [0.5]}))
+    assert zoi.point_scenario(ds.sel({"competition.kind": "exact"})).competition.asymmetry == 0.5
+
+
+def test_whole_numbers_of_any_size_keep_their_values():
+    levels = {"seed": [1, 2**64 - 1], "growth.period": [5, 10**20]}
+    ds = zoi.sweep(swept(parameters=levels))
+    assert {key: ds[key].values.tolist() for key in levels} == levels
+
+
 def test_spatial_statistics_use_the_plot_of_each_variant():
     base = BASE.replace({"output.snapshots": [0]})
     ds = zoi.sweep(base.replace({"sweep.variants": {"a": {}, "narrow": {"plot.width": 2}}}))
@@ -227,6 +243,13 @@ HYPERCUBE = {"design": "latin_hypercube", "samples": 4}
         ({"parameters": ASYMMETRY, "keep": ["ginni"]}, "Did you mean 'gini'"),
         ({"parameters": ASYMMETRY, "keep": ["plant_size"]}, "needs output.snapshots"),
         ({"parameters": ASYMMETRY, "variants": {"a": {"competition": {"asymmetry": 2}}}}, "too"),
+        (
+            {
+                "parameters": {"competition.kind": ["exact"]},
+                "variants": {"a": {"competition.asymmetry": 2}},
+            },
+            "undo",
+        ),
         ({"variants": {"a": {"plot.width": -1}}}, "sweep.variants.a: plot.width"),
         ({"parameters": {"competition.asymmetry": [1, 0]}, **HYPERCUBE}, "must be a range"),
         ({"parameters": {"competition.asymmetry": [0, math.inf]}, **HYPERCUBE}, "finite"),

@@ -84,7 +84,7 @@ def sensitivity(
         )
     figures = found.drop_vars(["observed", "fitted"], errors="ignore")
     figures = figures[list(figures.data_vars)]
-    dims = list(next(iter(figures.values())).dims)
+    dims = [str(dim) for dim in next(iter(figures.values())).dims]
     table = figures.to_dataframe(dims).reset_index()
     if csv is not None:
         write_csv(table, csv)
@@ -118,7 +118,7 @@ def _print(found: "xr.Dataset", dims: list[str]) -> None:
         if len(dims) == 1:
             title += "".join(f", {name} {found[name].item():.4g}" for name in overall)
             table = table.drop(columns=overall)
-        print_table(list(table), table.itertuples(index=False), title)
+        print_table(list(table.columns), table.itertuples(index=False), title)
         return
     main = next(name for name in ("coefficient", "mu_star", "total") if name in found)
     last = found.sizes["time"] - 1
@@ -129,4 +129,4 @@ def _print(found: "xr.Dataset", dims: list[str]) -> None:
     wide = wide.assign({n: shown[n] for n in ("r_squared", "points", "samples") if n in shown})
     table = wide.to_dataframe(dims[:-1]).reset_index()
     title += f" ({found[main].attrs['long_name']}). --json and --csv give every time."
-    print_table(list(table), table.itertuples(index=False), title)
+    print_table(list(table.columns), table.itertuples(index=False), title)

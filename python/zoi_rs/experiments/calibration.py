@@ -115,7 +115,7 @@ def pattern_table(ds: xr.Dataset) -> pd.DataFrame:
     """
     calibration_points(ds)
     every = ds["accepted"].variable.set_dims({**ds["accepted"].sizes, "pattern": 1})  # type: ignore[no-untyped-call]
-    met = xr.Variable.concat([ds["met"].variable, every], "pattern")
+    met = xr.Variable.concat([ds["met"].variable, every], "pattern")  # type: ignore[no-untyped-call]
     met = (met.mean("sample") if "sample" in met.dims else met).transpose(..., "pattern")
     dims = [str(dim) for dim in met.dims[:-1]]
     index = pd.Index(["base"], name="variant")

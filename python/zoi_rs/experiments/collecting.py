@@ -76,11 +76,7 @@ class Collected:
             variables[name] = self.unfolded(values, VARIABLES[name].dims, attributes)
         dims = {dim for name in names for dim in VARIABLES[name].dims}
         coords = labels.coordinates(first, plants).items()
-        kept = {name: c for name, c in coords if name.removesuffix("_bounds") in dims}
-        for key, settings in self.plan.map_settings.items() if of_plants else ():
-            if None not in settings:
-                kept[key] = self.unfolded(level_array(settings), (), _setting_label(key, first))
-        return variables, kept
+        return variables, {name: c for name, c in coords if name.removesuffix("_bounds") in dims}
 
     def unfolded(self, values: Any, dims: tuple[str, ...], attributes: Any) -> xr.Variable:
         sizes = self.plan.points.sizes
@@ -109,10 +105,12 @@ def described(long_name: str, units: str = "1") -> dict[str, str]:
 def level_array(levels: Any) -> Any:
     """Return a parameter's values as numbers, booleans or, if they are mixed, text."""
     kinds = {type(level) for level in levels}
-    if kinds == {int}:
-        return np.array(levels, dtype=np.uint64 if max(levels) >= 2**63 else np.int64)
+    if kinds == {int} and max(map(abs, levels)) < 2**63:
+        return np.array(levels, dtype=np.int64)
+    if kinds == {int} and 0 <= min(levels) <= max(levels) < 2**64:
+        return np.array(levels, dtype=np.uint64)
     if kinds == {bool} or kinds <= {int, float}:
-        return np.array(levels)
+        return np.array(levels, dtype=bool if kinds == {bool} else float)
     return np.array([str(level) for level in levels])
 
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from zoi_rs.errors import ScenarioError, suggest
-from zoi_rs.experiments.points import Points, setting
+from zoi_rs.experiments.points import Points
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.bins import bin_edges
 from zoi_rs.scenario.clock import Time
@@ -20,12 +19,6 @@ _RESERVED = {
     *("seed", "model", "replicates", "bounds", "size_bin_bounds"),
     *(dim for variable in VARIABLES.values() for dim in variable.dims),
 }
-# Maps and spatial statistics read these from a coordinate, or else from the base scenario.
-_MAP_SETTINGS = (
-    *("plot.width", "plot.height", "plot.boundary"),
-    *("geometry.coefficient", "geometry.exponent", "geometry.zoi_scale"),
-    *(f"competition.{key}" for key in ("kind", "shape", "alpha", "k1", "k2")),
-)
 _CAUSES = 6
 _ITEM_BYTES = {"count": 4, "size_counts": 4, "deaths": 4, "death_cause": 1}
 
@@ -38,8 +31,6 @@ class Plan:
     # The most that one point's run returns.
     point_bytes: float
     notes: list[str]
-    # Each point's value of the settings that maps need, where it is not the base scenario's.
-    map_settings: dict[str, list[Any]]
 
 
 def _ages(time: Time, steps: Sequence[int]) -> tuple[str, ...]:
@@ -138,10 +129,7 @@ def make_plan(
     dims = {dim for name in wanted for dim in VARIABLES[name].dims}
     shared = {dim: axis[0](first) for dim, axis in _AXES.items() if dim in dims}
     present: set[str] = set()
-    notes: dict[str, None] = {}
-    keys = [key for key in _MAP_SETTINGS if "plant" in dims and key not in points.design.parameters]
-    usual = {key: setting(points.base, key) for key in keys}
-    map_settings: dict[str, list[Any]] = {}
+    notes = dict.fromkeys(points.cautions())
     point_bytes = kept_bytes = working_bytes = 0.0
     # The last point goes early, since it often has every parameter at its other end.
     for checked, point in enumerate([0, points.count - 1, *range(1, points.count - 1)]):
@@ -163,11 +151,6 @@ def make_plan(
             kept_bytes = 0.0
         names = variable_names(scenario)
         present.update(names)
-        for key in usual if "plant_x" in names else ():
-            if (value := setting(scenario, key)) != usual[key]:
-                if key not in map_settings:
-                    map_settings[key] = [usual[key]] * points.count
-                map_settings[key][point] = value
         if len(notes) < 5:
             notes |= dict.fromkeys(cautions(scenario))
         point_bytes = max(point_bytes, _result_bytes(scenario, names))
@@ -183,7 +166,7 @@ def make_plan(
             f"It needs {needs.get(absent[0], 'output.snapshots')}."
         )
     variables = [name for name in wanted if name in present]
-    return Plan(points, variables, dict(measures), point_bytes, list(notes), map_settings)
+    return Plan(points, variables, dict(measures), point_bytes, list(notes))
 
 
 def plan_sweep(scenario: Scenario, threads: int) -> Plan:

@@ -83,10 +83,31 @@ class Points:
         taken = [*self.design.parameters, *["seed"] * (self.design.seeds == "independent")]
         if twice := [key for key in _keys(changes) if key in taken]:
             raise ScenarioError(f"{where}: the design sets {twice[0]} too. Keep only one.")
+        for section in self._swept_kinds():
+            if any(key.startswith(f"{section}.") for key in _keys(changes)):
+                raise ScenarioError(
+                    f"{where}: the parameter {section}.kind would undo its changes to {section}. "
+                    "Give the kinds as variants too."
+                )
         try:
             return self.base.replace(changes)
         except ScenarioError as error:
             raise ScenarioError(f"{where}: {error}") from None
+
+    def _swept_kinds(self) -> list[str]:
+        return [
+            key.removesuffix(".kind") for key in self.design.parameters if key.endswith(".kind")
+        ]
+
+    def cautions(self) -> list[str]:
+        """Name the settings that only the base scenario's kind gets, which skews a comparison."""
+        return [
+            f"{key} holds only for the scenario's own {section}.kind; other kinds use their "
+            "defaults. To set it for all, add it to the parameters with one value."
+            for section in self._swept_kinds()
+            for key in _keys(self.base._given)
+            if key.rpartition(".")[0] == section and key not in self.design.parameters
+        ]
 
     def _rows(self) -> list[tuple[Any, ...]]:
         """Return the parameters' values at each point of a variant."""

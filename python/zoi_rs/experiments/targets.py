@@ -84,8 +84,8 @@ def field_patterns(field: FieldTable) -> dict[str, Pattern]:
     for name, time, size in zip(names, times, sizes, strict=True):
         stands.setdefault((name, None if time is None else float(time)), []).append(float(size))
     patterns: dict[str, Pattern] = {}
-    for (name, age), members in stands.items():
-        patterns |= _stand_patterns(field, name, age, members)
+    for (stand, age), members in stands.items():
+        patterns |= _stand_patterns(field, stand, age, members)
     return patterns
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,10 @@ def _matrix(ax: Axes, table: pd.DataFrame) -> None:
     ax.pcolormesh(cells * 1.0, cmap="Blues", vmin=-0.05, vmax=1.25, edgecolors="white", lw=1)
     for (row, column), met in np.ndenumerate(cells):
         text = ("yes" if met else "no") if cells.dtype == bool else f"{100 * met:.3g}%"
-        look = {"color": "white" if met > 0.65 else "black", "size": style.SMALL_POINTS - 1}
+        look: dict[str, Any] = {
+            "color": "white" if met > 0.65 else "black",
+            "size": style.SMALL_POINTS - 1,
+        }
         ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", **look)
     names = [", ".join(map(level_text, k if isinstance(k, tuple) else (k,))) for k in shown.index]
     is_long = len(names) > 1 and max(map(len, names)) > 6
@@ -73,9 +77,11 @@ def plot_calibration(ds: xr.Dataset) -> Figure:
         edges = (np.geomspace if span.scale == "log" else np.linspace)(
             span.min, span.max, _BINS + 1
         )
+        below = np.zeros(_BINS)
         for name, group in groups.items():
-            counts = np.histogram(group[key].to_numpy(float), edges)[0]
-            ax.stairs(counts, edges, color=colours[name], fill=len(groups) == 1, linewidth=1.2)
+            top = below + np.histogram(group[key].to_numpy(float), edges)[0]
+            ax.stairs(top, edges, baseline=below, color=colours[name], fill=True, linewidth=0)
+            below = top
         parameter_axis(ax, ds[key])
         ax.set(xlim=(span.min, span.max), ylabel="Accepted samples")
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -84,8 +90,10 @@ def plot_calibration(ds: xr.Dataset) -> Figure:
             style.remark(ax, "Nothing is accepted")
     for ax, (x, y) in zip(axes, pairs, strict=False):
         ax.scatter(ds[x], ds[y], s=3, color="#C8C8C8", linewidths=0, rasterized=True)
-        for name, group in groups.items():
-            ax.scatter(group[x], group[y], s=9, color=colours[name], linewidths=0)
+        # Variants share their samples, so each has smaller dots than the one below it.
+        for above, (name, group) in zip(range(len(groups))[::-1], groups.items(), strict=True):
+            size = (3 + 2 * above / max(1, len(groups) / 3)) ** 2
+            ax.scatter(group[x], group[y], s=size, color=colours[name], linewidths=0)
         parameter_axis(ax, ds[x])
         parameter_axis(ax, ds[y], "y")
     title(axes[0], f"{len(accepted):,} of {ds['accepted'].size:,} accepted")

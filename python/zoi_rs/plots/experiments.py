@@ -100,7 +100,7 @@ def _curves(values: xr.DataArray, keys: list[str]) -> Figure:
     key = keys[has_panels] if keys else None
     panels = list(values.transpose("variant", ...)) if has_panels else [values]
     axes = grid(len(panels))
-    levels = values[key].values.tolist() if key else [None]
+    levels: Any = values[key].values.tolist() if key else [None]
     is_number = key is not None and values[key].dtype.kind in "iuf"
     scale = None
     if key and is_number and len(levels) > _MOST_IN_LEGEND and np.isfinite(levels).all():
@@ -155,7 +155,11 @@ def _responses(values: xr.DataArray, keys: list[str]) -> Figure:
         for group, (colour, marker) in zip(groups, looks, strict=False):
             y = group.transpose(*values[key].dims, ...).values.reshape(len(x), -1)
             line = "-" if is_number and "sample" not in values.dims else ""
-            options = {"color": colour, "marker": marker, "rasterized": y.size > 5000}
+            options: dict[str, Any] = {
+                "color": colour,
+                "marker": marker,
+                "rasterized": y.size > 5000,
+            }
             size = 3.5 if y.size < 200 else 1.5
             handles += ax.plot(x[order], y[order], linestyle=line, lw=1, ms=size, **options)[:1]
         parameter_axis(ax, values[key])

@@ -59,7 +59,10 @@ def _over_time(ax: Axes, case: xr.Dataset, name: str) -> list[Any]:
         return []
     for number, row in enumerate(case[name].transpose("parameter", ...).values):
         dashes, colour = divmod(number, len(style.COLOURS))
-        look = {"color": style.COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
+        look: dict[str, Any] = {
+            "color": style.COLOURS[colour],
+            "linestyle": _DASHES[dashes % len(_DASHES)],
+        }
         if name == "coefficient" and case.attrs["method"] == "standardised":
             ax.plot(time, row, linewidth=0.6, alpha=0.45, **look)
             row = np.where(case["p_value"].isel(parameter=number) < _SIGNIFICANT, row, np.nan)
@@ -97,7 +100,11 @@ def _surface(axes: list[Axes], case: xr.Dataset, text: str) -> None:
         for key in keys
     }
     y = observed.values.ravel()
-    dots = {"s": 16 if y.size < 200 else 4, "linewidths": 0.5, "rasterized": y.size > 5000}
+    dots: dict[str, Any] = {
+        "s": 16 if y.size < 200 else 4,
+        "linewidths": 0.5,
+        "rasterized": y.size > 5000,
+    }
     if len(keys) <= 2:
         mesh = np.meshgrid(*(np.linspace(at[key].min(), at[key].max(), 100) for key in keys))
         intercept, *slopes = case["coefficient"].values
@@ -118,7 +125,9 @@ def _surface(axes: list[Axes], case: xr.Dataset, text: str) -> None:
             "norm": Normalize(levels[0], levels[-1]),
         }
         filled = axes[0].contourf(*mesh, height, levels=levels, **colours)
-        axes[0].scatter(*at.values(), c=y, edgecolors="white", clip_on=False, **colours, **dots)
+        axes[0].scatter(
+            at[keys[0]], at[keys[1]], c=y, edgecolors="white", clip_on=False, **colours, **dots
+        )
         parameter_axis(axes[0], case[keys[1]], "y")
         colour_bar(filled, axes[:1], "")
         axes[0].set_title(text, size=style.LABEL_POINTS, loc="right")

@@ -77,7 +77,7 @@ def fit(
         tuple[float, float] | None, _option("Spatial: wrap the map's edges.", "WIDTH HEIGHT")
     ] = None,
     buffer: Annotated[float | None, _option("Spatial: leave this many m of edge unscored.")] = None,
-    ensemble: Annotated[int | None, _option("Spatial: random maps; 8 if left out.")] = None,
+    ensemble: Annotated[int | None, _option("Spatial: random maps; 16 if left out.")] = None,
     residuals: Annotated[Path | None, _option("Write the residuals.", "OUT.csv")] = None,
     figure: Annotated[Path | None, _option("Draw the residuals.", "OUT.png")] = None,
     posterior: Annotated[Path | None, _option("Sample and save the posterior.", "OUT.nc")] = None,

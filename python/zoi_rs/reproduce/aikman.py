@@ -40,6 +40,7 @@ _PANELS = {
 }
 _MARKED_DAYS = [0, 5, 10, 20, 35, 50]
 _HISTOGRAM_DAYS = [10, 20, 35, 50]
+_FOLLOW_UP = 15  # days, as between the last histograms
 _PACKING = 7000  # g per m³: zones that just fill the plot lie on w = 7000 density^(−3/2)
 _L_SHAPED = 1.0  # skewness
 
@@ -138,7 +139,7 @@ def _without_advantage(panel: Panel) -> list[Claim]:
             "Fig. 1a",
             "With no size advantage, stands of up to 10,000 per m² do not thin",
             "no deaths",
-            f"at least {min(survival):.1%} survive",
+            f"lowest survival {min(survival):.1%}",
             "99% or more survive",
             min(survival) >= 0.99,
             {"survival": survival},
@@ -251,7 +252,9 @@ def _log_milligrams(grams: Floats) -> Floats:
 
 
 def _distributions(base: Scenario, effort: Effort) -> Report:
-    scenario = base.replace({"output.snapshots": _HISTOGRAM_DAYS})
+    scenario = base.replace(
+        {"output.snapshots": _HISTOGRAM_DAYS, "time.end": _HISTOGRAM_DAYS[-1] + _FOLLOW_UP}
+    )
     ds = simulate(scenario, effort.threads, progress=effort.progress)
     samples = {day: living_sizes(ds, day) for day in _HISTOGRAM_DAYS}
     modes = {day: clear_modes(_log_milligrams(sizes)) for day, sizes in samples.items()}
@@ -272,12 +275,12 @@ def _distributions(base: Scenario, effort: Effort) -> Report:
 
 
 def _lower_mode_dies(ds: xr.Dataset, modes: dict[int, list[float]]) -> Claim:
-    dying, measured = [np.nan, np.nan], "no two modes before the last day"
-    if split := [day for day in _HISTOGRAM_DAYS[:-1] if len(modes[day]) > 1]:
+    dying, measured = [np.nan, np.nan], "never two modes"
+    if split := [day for day in _HISTOGRAM_DAYS if len(modes[day]) > 1]:
         day = split[0]
         sizes = _log_milligrams(ds["plant_size"].sel(snapshot=day).values)
         middle = (modes[day][0] + modes[day][-1]) / 2
-        dead = ds["death_time"].notnull().values
+        dead = ds["death_time"].values <= day + _FOLLOW_UP
         dying = [float(dead[side].mean()) for side in (sizes < middle, sizes >= middle)]
         measured = f"{dying[0]:.0%} of day {day}'s lower mode die, {dying[1]:.0%} of the upper"
     return Claim(
@@ -285,7 +288,7 @@ def _lower_mode_dies(ds: xr.Dataset, modes: dict[int, list[float]]) -> Claim:
         "The lower mode goes on to die",
         "mortality follows",
         measured,
-        "most of the lower mode by day 50, and not of the upper",
+        f"most of the lower mode within {_FOLLOW_UP} days, and not of the upper",
         dying[0] > 0.5 > dying[1],
         {"fraction_dying": dying},
     )

@@ -39,3 +39,4 @@ def distribution(ax: Axes, sizes: ArrayLike, edges: ArrayLike, **look: Any) -> N
     counts, bins = np.histogram(sizes, edges)
     ax.stairs(100 * counts / max(np.size(sizes), 1), bins, **{"lw": 1.2, **look})
     ax.set_ylabel("Plants (%)")
+    ax.locator_params(axis="x", nbins=5)

@@ -17,7 +17,7 @@ _DETAIL = (0, 8)  # m
 
 
 def reproduce(effort: Effort) -> Report:
-    start, variants, sensitivity, grid, proposed = effort.split([1, 30, 30, 25, 25])
+    start, variants, sensitivity, proposed, grid = effort.split([1, 30, 30, 25, 25])
     return (
         _starting_pattern(start)
         + wiegand_variants.report(variants)

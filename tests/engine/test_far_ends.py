@@ -1,6 +1,6 @@
 """Near the ends of the range of numbers a result is still right, or else an error."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 import pytest
@@ -36,7 +36,7 @@ def test_power_growth_of_tiny_plants():
 @pytest.mark.parametrize("k1", [20, 100, 150, 153.5, 155, 200])
 def test_the_faint_reach_of_an_overwhelming_plant(k1):
     log_weight = k1 * np.log(100)
-    with suppress(SimulationError) if k1 > 100 else suppress():
+    with suppress(SimulationError) if k1 > 100 else nullcontext():
         result = run(
             "adler",
             placement=stem_map([0, 1], 1, [1, 100]),

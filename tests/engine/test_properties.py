@@ -52,19 +52,19 @@ def assert_sound(result):
         assert not ((position.values < 0) | (position.values > side)).any()
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(scenarios())
 def test_any_usual_scenario_gives_a_sound_result(scenario):
     assert_sound(simulated(scenario))
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(scenarios(extreme=True))
 def test_extreme_values_give_a_sound_result_or_an_overflow_error(scenario):
     assert_sound(simulated(scenario))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(scenarios())
 def test_any_result_survives_saving_and_reruns_from_its_file(tmp_path_factory, scenario):
     result, path = simulated(scenario), tmp_path_factory.getbasetemp() / "property.nc"

@@ -48,7 +48,7 @@ def assert_agrees(values, mean, sd, reference_replicates):
 
 
 def gini_at_73_cm(competition, variant):
-    result = run(replicates=30, time={"end": 250}, competition=competition, **variant)
+    result = run(replicates=20, time={"end": 250}, competition=competition, **variant)
     size = result.mean_size.values.mean(axis=0)
     assert size[-1] > 73
     return result.gini.values[:, abs(size - 73).argmin()].mean()

@@ -11,7 +11,7 @@ def scenarios(extreme=False):
     def number(low, high, *ends):
         usual = st.floats(math.log(low), math.log(high)).map(math.exp)
         return (
-            st.integers(0, 7).flatmap(lambda die: st.sampled_from(ends) if die == 7 else usual)
+            st.integers(0, 7).flatmap(lambda die: st.sampled_from(ends) if die >= 6 else usual)
             if extreme and ends
             else usual
         )

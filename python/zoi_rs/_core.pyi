@@ -24,6 +24,9 @@ def zone_shares(
     threads: int,
     level: str,
 ) -> _Floats: ...
+def kernel_effects(
+    rule: str, columns: tuple[_Floats, _Floats, _Floats], plot: tuple[float, float, bool]
+) -> _Floats: ...
 def nearest_distances(
     x: _Floats, y: _Floats, width: float, height: float, torus: bool
 ) -> _Floats: ...

@@ -219,3 +219,10 @@ def test_competitive_effect_of_one_neighbour_across_the_edge(shape, kernel):
 def test_mistakes(call, message):
     with pytest.raises(zoi.InputError, match=message):
         call()
+
+
+def test_one_selected_replicate_keeps_its_number():
+    settings = {"seed": 1, "replicates": 2, "time": {"end": 50}, "output": {"snapshots": [50]}}
+    ds = zoi.simulate(settings)
+    alone, among = ds.isel(replicate=1).zoi.hegyi(radius=2), ds.zoi.hegyi(radius=2)
+    assert alone.equals(among.isel(replicate=1))

@@ -1,5 +1,6 @@
 """How hard each stem's neighbours press on it."""
 
+import json
 from typing import Literal, get_args
 
 import numpy as np
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike
 from zoi_rs import _core
 from zoi_rs.analysis import checks
 from zoi_rs.analysis.checks import Floats
-from zoi_rs.analysis.replicates import blocks
 from zoi_rs.analysis.results import warn
 from zoi_rs.analysis.stem_maps import StemMap, Window, stem_map
 from zoi_rs.errors import InputError
@@ -58,27 +58,14 @@ def hegyi(
 def competitive_effect_of(
     stems: StemMap, sizes: Floats, torus: bool, shape: Shape, alpha: float, k1: float, k2: float
 ) -> Floats:
-    # Taking γ back out of the core's share would lose all digits of the small values that matter
-    # on a log scale, and the kernels have no range beyond which pairs could be skipped.
     checks.one_of(shape, "shape", get_args(Shape))
     for name, value in (("alpha", alpha), ("k1", k1), ("k2", k2)):
         if value != 0:
             checks.positive(value, name)
-    strength, decay = sizes**k1, alpha / sizes**k2
-    effect, order = np.empty(len(stems)), np.arange(len(stems))
-    for block in blocks(len(stems), len(stems)):
-        dx, dy = np.abs(stems.x[block, None] - stems.x), np.abs(stems.y[block, None] - stems.y)
-        if torus:
-            dx, dy = np.minimum(dx, stems.width - dx), np.minimum(dy, stems.height - dy)
-        squared = dx * dx + dy * dy
-        scaled = decay * (squared if shape == "gaussian" else np.sqrt(squared))
-        if shape == "fractional":
-            kernel = 1 / (1 + scaled)
-        else:
-            kernel = (scaled < 1).astype(float) if shape == "step" else np.exp(-scaled)
-        kernel[order[block, None] == order] = 0
-        effect[block] = kernel @ strength
-    return effect
+    rule = json.dumps({"shape": shape, "alpha": float(alpha), "k1": float(k1), "k2": float(k2)})
+    return _core.kernel_effects(
+        rule, (stems.x, stems.y, sizes), (stems.width, stems.height, bool(torus))
+    )
 
 
 def competitive_effect(

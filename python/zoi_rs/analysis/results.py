@@ -118,7 +118,8 @@ class Stands:
             variables[name].attrs = label(name, labels)
         kept = {*self.outer, *dims}
         inherited = {
-            name: coord.variable
+            # One selected replicate is a dimension again in the figures of single replicates.
+            name: coord.variable.set_dims(name) if name in kept else coord.variable
             for name, coord in self.ds.coords.items()
             if kept.issuperset(coord.dims) and name not in variables
         }

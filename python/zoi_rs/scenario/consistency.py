@@ -158,14 +158,14 @@ def cautions(scenario: "Scenario") -> list[str]:
     is_spatial = isinstance(scenario.competition, ZoneRule | Kernel) or scenario.mortality.contact
     if not (isinstance(lattice, Lattice) and plot.boundary == "torus" and is_spatial):
         return []
-    sides = (plot.width, plot.height)
-    seamless = [
-        max(1, math.floor(side / repeat + 1e-9)) * repeat
-        for side, repeat in zip(sides, lattice._repeat(), strict=True)
-    ]
-    if all(abs(a - b) < 0.01 * lattice.spacing for a, b in zip(sides, seamless, strict=True)):
+    axes = list(zip((plot.width, plot.height), lattice._repeat(), strict=True))
+    left_over = [side - math.floor(side / repeat + 1e-9) * repeat for side, repeat in axes]
+    if max(left_over) < 0.01 * lattice.spacing:
         return []
-    width, height = (math.ceil(side * 1e4 - 1e-6) / 1e4 for side in seamless)
+    # Rounded up, since a side that is a hair short loses a whole row.
+    width, height = (
+        math.ceil(max(1, round(side / repeat)) * repeat * 1e4 - 1e-6) / 1e4 for side, repeat in axes
+    )
     return [
         f"The {lattice.kind} placement does not tile the torus, so plants at its edges have more "
         f"room. A plot of {width:.10g} by {height:.10g} m has no seam."

@@ -2,7 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use zoi_core::{EdgeCorrection, Level, Pattern, Plot, Runtime, from_json};
+use zoi_core::{EdgeCorrection, Kernel, Level, Pattern, Plot, Runtime, from_json};
 
 use crate::supervise::{Column, copied, supervise, to_python};
 
@@ -10,6 +10,7 @@ type Values<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(nearest_distances, module)?)?;
+    module.add_function(wrap_pyfunction!(kernel_effects, module)?)?;
     module.add_function(wrap_pyfunction!(hegyi, module)?)?;
     module.add_function(wrap_pyfunction!(pair_sums, module)?)
 }
@@ -63,4 +64,17 @@ fn pair_sums<'py>(
     let correction = from_json(&format!("{correction:?}")).map_err(to_python)?;
     let (plot, r) = (Plot::new(width, height, correction == EdgeCorrection::Torus), copied(&r));
     measure([x, y], plot, |pattern| pattern.pair_sums(correction, &r, bandwidth))
+}
+
+#[pyfunction]
+fn kernel_effects<'py>(
+    py: Python<'py>,
+    rule: &str,
+    columns: [Column<'py>; 3],
+    plot: (f64, f64, bool),
+) -> Values<'py> {
+    let [x, y, size] = columns.each_ref().map(copied);
+    let (runtime, plot) = (Runtime::new(1, Level::best()), Plot::new(plot.0, plot.1, plot.2));
+    let work = || from_json::<Kernel>(rule)?.effects(&runtime, plot, [&x, &y, &size]);
+    Ok(supervise(py, &runtime, |_| Ok(()), work)?.into_pyarray(py))
 }

@@ -20,7 +20,7 @@ mod space;
 mod stand;
 mod step;
 
-pub use competition::Competition;
+pub use competition::{Competition, Kernel};
 pub use error::{Error, Result};
 pub use mortality::CAUSES;
 pub use pattern::{EdgeCorrection, Pattern};

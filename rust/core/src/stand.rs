@@ -25,6 +25,9 @@ pub struct Geometry {
 }
 
 impl Geometry {
+    /// Size is both crown and zone radius.
+    pub const UNIT: Self = Self { coefficient: 1.0, exponent: 1.0, zoi_scale: 1.0 };
+
     /// The log size and crown radius that go with `size`.
     #[inline(always)]
     pub fn derive<S: Simd>(&self, size: Lanes<S>) -> Result<(Lanes<S>, Lanes<S>)> {
@@ -94,8 +97,7 @@ impl Stand {
         if radius.len() != weight.len() {
             return Err(Error::Invalid("columns differ in length".into()));
         }
-        let geometry = Geometry { coefficient: 1.0, exponent: 1.0, zoi_scale: 1.0 };
-        let mut stand = Self::new(runtime, plot, geometry, [x, y, radius])?;
+        let mut stand = Self::new(runtime, plot, Geometry::UNIT, [x, y, radius])?;
         stand.size = permuted(runtime, weight, &stand.id)?;
         stand.log_size = stand.size.iter().map(|&weight| libm::log(weight)).collect();
         Ok(stand)

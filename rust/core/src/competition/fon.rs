@@ -50,6 +50,6 @@ impl ZoneRule for Fon {
                 }
             }
         }
-        (1.0 - 2.0 * sum.sum() / self.grid.points).max(0.0)
+        (1.0 - 2.0 * sum.sum() / self.grid.points).clamp(0.0, 1.0)
     }
 }

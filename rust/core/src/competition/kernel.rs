@@ -5,8 +5,8 @@ use serde::Deserialize;
 use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::simd::{Eight, LANES, Lanes, Simd, vectorized};
-use crate::space::Axis;
-use crate::stand::Stand;
+use crate::space::{Axis, Plot};
+use crate::stand::{Geometry, Stand};
 
 use super::Shares;
 
@@ -53,14 +53,35 @@ struct AllPairs<'a> {
 }
 
 impl Kernel {
-    pub fn for_stand(&self) -> Box<dyn Shares + '_> {
-        Box::new(AllPairs {
+    fn all_pairs(&self) -> AllPairs<'_> {
+        AllPairs {
             rule: self,
             sources: Vec::new(),
             log_greatest: 0.0,
             separations: Vec::new(),
             separated_plants: 0,
-        })
+        }
+    }
+
+    pub fn for_stand(&self) -> Box<dyn Shares + '_> {
+        Box::new(self.all_pairs())
+    }
+
+    /// Adler's competitive effect γ on each plant, in the order of placement. Taking it back out
+    /// of a share would lose the small values.
+    pub fn effects(&self, runtime: &Runtime, plot: Plot, columns: [&[f64]; 3]) -> Result<Vec<f64>> {
+        let stand = Stand::new(runtime, plot, Geometry::UNIT, columns)?;
+        let mut pairs = self.all_pairs();
+        pairs.begin_picks(runtime, &stand)?;
+        let (mut effects, unit) = (Vec::new(), libm::exp(pairs.log_greatest * self.k1));
+        for plant in 0..stand.len() {
+            runtime.check()?;
+            let own = std::mem::take(&mut pairs.sources[plant / LANES].weight.0[plant % LANES]);
+            effects
+                .push(unit * vectorized!(runtime.level, |simd| pairs.total(simd, &stand, plant)));
+            pairs.sources[plant / LANES].weight.0[plant % LANES] = own;
+        }
+        Ok(stand.in_placement_order(&effects))
     }
 
     /// The distance from a plant to eight sources, or its square for the Gaussian shape.
@@ -125,6 +146,17 @@ impl AllPairs<'_> {
     /// A plant is at distance 0 from itself, so the sum over all plants includes its own weight.
     #[inline(always)]
     fn share<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
+        let total = self.total(simd, stand, plant);
+        // Terms that underflowed could matter in so small a total. NaN is reported as an overflow.
+        if total < 1e-280 {
+            f64::NAN
+        } else {
+            self.sources[plant / LANES].weight.0[plant % LANES] / total
+        }
+    }
+
+    #[inline(always)]
+    fn total<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
         let mut total = Lanes::splat(simd, 0.0);
         if self.separations.is_empty() {
             let (axes, position) = (stand.plot.axes(), [stand.x[plant], stand.y[plant]]);
@@ -144,7 +176,7 @@ impl AllPairs<'_> {
                     .mul_add(sources.weight.load(simd), total);
             }
         }
-        self.sources[plant / LANES].weight.0[plant % LANES] / total.sum()
+        total.sum()
     }
 }
 

@@ -13,6 +13,8 @@ mod stand_wide;
 mod vag;
 mod zone;
 
+pub use kernel::Kernel;
+
 use serde::Deserialize;
 
 use crate::error::Result;
@@ -28,7 +30,7 @@ pub enum Competition {
     Pairwise(pairwise::Pairwise),
     Exact(exact::Exact),
     Fon(fon::Fon),
-    Kernel(kernel::Kernel),
+    Kernel(Kernel),
     MeanField(mean_field::MeanField),
     Saturation(saturation::Saturation),
 }

@@ -47,7 +47,7 @@ impl ZoneRule for Vag {
             false => self.sum_over_points::<S, false>(simd, zone, scratch),
         };
         let share = sum / self.grid.points;
-        if share < 1e-18 { 0.0 } else { share.min(1.0) }
+        if share < 1e-18 { 0.0 } else { share.clamp(0.0, 1.0) }
     }
 }
 

@@ -15,6 +15,6 @@ pub struct Power {
 impl Power {
     #[inline(always)]
     pub fn rate<S: Simd>(&self, plants: Plants<S>) -> Lanes<S> {
-        (((plants.size + 1.0).ln() * self.asymmetry).exp() - 1.0) * self.rate * plants.share
+        (plants.size.ln_1p() * self.asymmetry).exp_m1() * self.rate * plants.share
     }
 }

@@ -82,6 +82,20 @@ impl<S: Simd> Lanes<S> {
         (artanh * 2.0 + exponent * LN_2_LOW) + exponent * LN_2_HIGH
     }
 
+    /// eˣ − 1, accurate also near 0.
+    #[inline(always)]
+    pub fn exp_m1(self) -> Self {
+        let series = self.square().mul_add(self.polynomial(&EXP_SERIES), self);
+        self.abs().lt(self.constant(0.3)).select(series, self.exp() - 1.0)
+    }
+
+    /// ln(1 + x) for x ≥ 0, accurate also near 0: the second term restores what the sum lost.
+    #[inline(always)]
+    pub fn ln_1p(self) -> Self {
+        let sum = self + 1.0;
+        sum.ln() + (self - (sum - 1.0)) / sum
+    }
+
     /// The angle of the point (`x`, `self`) with `self` ≥ 0, in [0, π]. The origin gives π/2.
     #[inline(always)]
     pub fn upper_angle(self, x: Self) -> Self {

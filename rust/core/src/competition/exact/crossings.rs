@@ -5,6 +5,9 @@ use std::f64::consts::{PI, TAU};
 use crate::competition::pairwise::crossing;
 use crate::simd::{Lanes, Simd};
 
+/// Centres with a smaller squared distance count as one, since dividing by it would overflow.
+pub const COINCIDENT: f64 = 1e-200;
+
 /// A point on a circle, by its angle and its direction from the centre.
 #[derive(Clone, Copy, Default)]
 pub struct Point {
@@ -50,6 +53,7 @@ impl<S: Simd> Meeting<S> {
     #[inline(always)]
     pub fn new(radius: f64, [dx, dy, other]: [Lanes<S>; 3]) -> Self {
         let (own, squared) = (other.constant(radius), dx.square() + dy.square());
+        let squared = own.constant(COINCIDENT).lt(squared).keep(squared);
         let along = squared + (own - other) * (own + other);
         Self { radius, squared, heron: crossing(squared, own, other), along }
     }

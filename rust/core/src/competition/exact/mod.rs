@@ -65,5 +65,5 @@ impl ZoneRule for Exact {
 }
 
 fn denoised(share: f64) -> f64 {
-    if share < NOISE { 0.0 } else { share.min(1.0) }
+    if share < NOISE { 0.0 } else { share.clamp(0.0, 1.0) }
 }

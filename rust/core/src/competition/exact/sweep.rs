@@ -8,7 +8,7 @@ use crate::competition::running_sum::RunningSum;
 use crate::simd::{LANES, Mask, Simd, set_bits};
 
 use super::circles::{Circles, Owner};
-use super::crossings::{Meeting, Point};
+use super::crossings::{COINCIDENT, Meeting, Point};
 
 /// The walk enters (+1) or leaves (−1) another circle.
 #[derive(Clone, Copy)]
@@ -79,8 +79,11 @@ impl Sweep {
         distance: f64,
     ) -> Point {
         let [x, y, radius] = circles.get(circle);
-        let (toward_x, toward_y) =
-            if distance > 0.0 { (-x / distance, -y / distance) } else { (1.0, 0.0) };
+        let (toward_x, toward_y) = if distance * distance > 0.5 * COINCIDENT {
+            (-x / distance, -y / distance)
+        } else {
+            (1.0, 0.0)
+        };
         let mut end = Point { angle: PI, cos: -1.0, sin: 0.0 };
         self.events.clear();
         for (number, group) in circles.groups[..circles.len().div_ceil(LANES)].iter().enumerate() {

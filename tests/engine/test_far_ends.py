@@ -45,3 +45,20 @@ def test_the_faint_reach_of_an_overwhelming_plant(k1):
             output={"snapshots": [0]},
         )
         assert_allclose(result.plant_share[0, 0], [expit(3), 1], rtol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+def test_a_step_that_would_pass_zero_kills_under_either_method(method):
+    # The second stage of rk4 is at 25 (1 − 2.2 / 2), which is below zero.
+    ds = zoi.simulate(
+        {
+            "model": "velazquez",
+            "placement": {"count": 1},
+            "growth": {"gain": 0, "maintenance": 1},
+            "mortality": {"negative_growth": False},
+            "time": {"step": 2.2, "end": 2.2, "method": method},
+            "output": {"snapshots": [0]},
+        }
+    )
+    assert ds.deaths.sel(cause="shrinkage").values.tolist() == [[0, 1]]
+    assert ds.death_size.item() == 25

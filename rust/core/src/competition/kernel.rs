@@ -219,8 +219,9 @@ impl Shares for AllPairs<'_> {
         Ok(1)
     }
 
-    fn changed(&mut self, runtime: &Runtime, stand: &Stand, plant: usize) -> Result<bool> {
+    fn changed(&mut self, runtime: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+        let plant = picks[0] as usize;
         vectorized!(runtime.level, |simd| self.update(simd, stand, plant / LANES));
-        Ok(false)
+        Ok(1)
     }
 }

@@ -69,7 +69,7 @@ pub trait Shares: Send {
         shares: &mut [f64; LANES],
     ) -> Result<usize>;
 
-    /// Note that a picked plant has grown or died.
-    /// Returns whether the later shares from [`Self::of_picks`] still hold.
-    fn changed(&mut self, runtime: &Runtime, stand: &Stand, plant: usize) -> Result<bool>;
+    /// Note that the picks of [`Self::of_picks`] have grown or died. Returns how many stand: one
+    /// that grows far may come to affect those after it, which the caller then undoes.
+    fn changed(&mut self, runtime: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize>;
 }

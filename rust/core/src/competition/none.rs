@@ -30,7 +30,7 @@ impl Shares for Alone {
         Ok(1)
     }
 
-    fn changed(&mut self, _: &Runtime, _: &Stand, _: usize) -> Result<bool> {
-        Ok(true)
+    fn changed(&mut self, _: &Runtime, _: &Stand, _: &[u32]) -> Result<usize> {
+        Ok(1)
     }
 }

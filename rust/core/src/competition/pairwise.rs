@@ -4,48 +4,36 @@ use std::f64::consts::PI;
 
 use serde::Deserialize;
 
-use crate::simd::{LANES, Lanes, Simd};
+use crate::simd::{Eight, Lanes, Simd};
 
-use super::zone::{Neighbourhood, Pairs, Weighting, ZoneRule};
+use super::zone::{Batch, Neighbourhood, Weighting, ZoneRule};
 
 #[derive(Debug, Deserialize)]
 pub struct Pairwise(Weighting);
 
 impl ZoneRule for Pairwise {
-    type Scratch = ();
+    /// The part of its zone that each pair costs a plant, and each plant's total.
+    type Scratch = (Vec<Eight>, Eight);
 
     fn weighting(&self) -> Weighting {
         self.0
     }
 
-    /// Turns each pair's weight into the area that the neighbour takes.
     #[inline(always)]
-    fn prepare<S: Simd>(&self, simd: S, pairs: &mut [Pairs]) {
-        for pairs in pairs {
+    fn prepare<S: Simd>(&self, simd: S, batch: &Batch, (parts, lost): &mut Self::Scratch) {
+        parts.resize(batch.groups().len(), Eight::default());
+        for (part, pairs) in parts.iter_mut().zip(batch.groups()) {
+            let (own, weight) = (pairs.own_radius.load(simd), pairs.weight.load(simd));
             let distance_squared = pairs.x.load(simd).square() + pairs.y.load(simd).square();
-            let lens =
-                lens_area(distance_squared, pairs.own_radius.load(simd), pairs.radius.load(simd));
-            let weight = pairs.weight.load(simd);
-            pairs.weight = (lens * (weight / (weight + 1.0))).store();
+            let lens = lens_area(distance_squared, own, pairs.radius.load(simd));
+            *part = (lens * weight / ((weight + 1.0) * (own.square() * PI))).store();
         }
+        *lost = batch.sums(simd, parts).store();
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, simd: S, zone: &Neighbourhood, (): &mut ()) -> f64 {
-        // Most plants' pairs lie in two groups, so taking two at a time saves a hard branch.
-        let mut lost = Lanes::splat(simd, 0.0);
-        let mut lane = Lanes::new(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-        let (start, end) = (
-            lane.constant(zone.lanes.start as i64 as f64),
-            lane.constant(zone.lanes.end as i64 as f64),
-        );
-        for two in zone.groups.chunks(2) {
-            for group in [&two[0], &two[two.len() - 1]] {
-                lost = (start.le(lane) & lane.lt(end)).add_to(lost, group.weight.load(simd));
-                lane = lane + LANES as f64;
-            }
-        }
-        1.0 - lost.sum() / (zone.radius * zone.radius * PI)
+    fn share<S: Simd>(&self, _: S, zone: &Neighbourhood, (_, lost): &mut Self::Scratch) -> f64 {
+        1.0 - lost.0[zone.number]
     }
 }
 

@@ -66,7 +66,8 @@ impl<R: StandWideRule> Shares for StandWide<'_, R> {
         Ok(1)
     }
 
-    fn changed(&mut self, _: &Runtime, stand: &Stand, plant: usize) -> Result<bool> {
+    fn changed(&mut self, _: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+        let plant = picks[0] as usize;
         self.total.add(-self.terms[plant]);
         if stand.crown[plant] == 0.0 {
             self.count -= 1.0;
@@ -74,6 +75,6 @@ impl<R: StandWideRule> Shares for StandWide<'_, R> {
             self.terms[plant] = self.rule.term(stand, plant);
             self.total.add(self.terms[plant]);
         }
-        Ok(false)
+        Ok(1)
     }
 }

@@ -9,6 +9,7 @@ pub use thinning::Thinning;
 use serde::Deserialize;
 
 use crate::random::{Key, uniform};
+use crate::simd::{Lanes, Simd};
 use crate::stand::Stand;
 
 /// A death's number is its position in [`CAUSES`].
@@ -42,13 +43,30 @@ impl Mortality {
     /// Whether a plant survives its share and its growth rate before random factors.
     #[inline(always)]
     pub fn judge(&self, share: f64, rate: f64) -> Fate {
-        if self.min_share > 0.0 && share < self.min_share {
+        if share < self.share_floor() {
             Fate::Suppression
-        } else if self.negative_growth && rate < 0.0 {
+        } else if rate < self.rate_floor() {
             Fate::NegativeGrowth
         } else {
             Fate::Alive
         }
+    }
+
+    /// A bit for each of eight plants that [`Self::judge`] would kill.
+    #[inline(always)]
+    pub fn at_risk<S: Simd>(&self, shares: Lanes<S>, rates: Lanes<S>) -> u8 {
+        shares.lt(shares.constant(self.share_floor())).bits()
+            | rates.lt(rates.constant(self.rate_floor())).bits()
+    }
+
+    #[inline(always)]
+    fn share_floor(&self) -> f64 {
+        if self.min_share > 0.0 { self.min_share } else { f64::NEG_INFINITY }
+    }
+
+    #[inline(always)]
+    fn rate_floor(&self) -> f64 {
+        if self.negative_growth { 0.0 } else { f64::NEG_INFINITY }
     }
 
     /// Kill with the hazard `background` · (size / `background_size`)^`background_exponent`.

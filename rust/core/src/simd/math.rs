@@ -137,7 +137,8 @@ mod tests {
             })
             .collect();
         for result in &results {
-            assert_eq!(result.map(f64::to_bits), results[0].map(f64::to_bits));
+            // Any NaN is as good as another; every other value prints in a way of its own.
+            assert_eq!(format!("{result:?}"), format!("{:?}", results[0]));
         }
         results[0]
     }

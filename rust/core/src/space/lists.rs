@@ -95,28 +95,31 @@ impl NeighbourLists {
         reaches
     }
 
-    /// Note a plant's new zone radius. Returns whether the lists are as they were.
+    /// Note a plant's new zone radius. Returns whether that gave it new neighbours.
     #[inline(always)]
     pub fn resize(&mut self, runtime: &Runtime, plant: usize, radius: f64) -> Result<bool> {
-        let within_reach = radius <= self.reaches.disc(plant).radius;
-        if !within_reach {
-            self.search_again(runtime, plant, REACH_PER_RADIUS * radius)?;
+        match radius > self.reaches.disc(plant).radius {
+            true => self.search_again(runtime, plant, REACH_PER_RADIUS * radius),
+            false => Ok(false),
         }
-        Ok(within_reach)
     }
 
     #[cold]
-    fn search_again(&mut self, runtime: &Runtime, plant: usize, reach: f64) -> Result<()> {
+    fn search_again(&mut self, runtime: &Runtime, plant: usize, reach: f64) -> Result<bool> {
         vectorized!(runtime.level, |simd| self.reaches.resize(simd, plant, reach));
         let found = self.reaches.overlapping(runtime.level, plant, &mut self.search);
+        // Reaches only grow, so no neighbour is ever lost.
+        let added = found.len().saturating_sub(self.lists[plant].len());
+        if added == 0 {
+            return Ok(false);
+        }
         for &other in found {
             let list = &mut self.lists[other as usize];
             if let Err(place) = list.binary_search(&(plant as u32)) {
                 list.insert(place, plant as u32);
             }
         }
-        let added = found.len().saturating_sub(self.lists[plant].len());
         found.clone_into(&mut self.lists[plant]);
-        count_entries(&self.entries, 2 * added)
+        count_entries(&self.entries, 2 * added).map(|()| true)
     }
 }

@@ -2,14 +2,16 @@
 //!
 //! Picks that do not affect each other are worked out together, with the same result.
 
+use std::ops::Range;
+
 use rand::RngExt;
 
 use crate::error::Result;
 use crate::growth::Plants;
 use crate::mortality::Fate;
 use crate::random::{Key, Purpose};
-use crate::simd::{LANES, Lanes, Mask, Simd, vectorized};
-use crate::stand::MIN_SIZE;
+use crate::simd::{LANES, Lanes, Mask, Simd, set_bits, vectorized};
+use crate::stand::{MIN_SIZE, Stand};
 
 use super::{Replicate, check_shares};
 
@@ -21,12 +23,14 @@ impl Replicate<'_> {
         self.picks.clear();
         self.picks.extend((0..count).map(|_| random.random_range(0..count as u32)));
         let key = self.key(Purpose::StepFactor, step);
-        let mut done = 0;
+        let (mut done, mut any_dead) = (0, false);
         while done < count {
             self.runtime.check()?;
-            let ahead = &self.picks[done..count.min(done + LANES)];
-            let living = ahead.iter().take_while(|&&pick| self.fates[pick as usize] == Fate::Alive);
-            let living = &ahead[..living.count()];
+            let mut living = &self.picks[done..count.min(done + LANES)];
+            if any_dead {
+                let is_alive = |&&pick: &&u32| self.fates[pick as usize] == Fate::Alive;
+                living = &living[..living.iter().take_while(is_alive).count()];
+            }
             // Picking a plant that died in this step does nothing, so all keep the same chance.
             if living.is_empty() {
                 done += 1;
@@ -35,71 +39,106 @@ impl Replicate<'_> {
             let mut shares = [1.0; LANES];
             let batch =
                 self.competition.of_picks(self.runtime, &self.stand, living, &mut shares)?;
-            check_shares(&shares[..batch])?;
-            done += vectorized!(self.runtime.level, |simd| self
-                .update(simd, key, done, &shares, batch))?;
+            check_shares(&shares)?;
+            let (carried_out, deaths) = vectorized!(self.runtime.level, |simd| self.update(
+                simd,
+                key,
+                done..done + batch,
+                &shares
+            ))?;
+            done += carried_out;
+            any_dead |= deaths;
         }
         Ok(())
     }
 
-    /// Grow or kill the `batch` picks from number `first`. Returns how many were carried out.
+    /// Grow or kill a batch of picks. Returns how many were carried out, and whether any may have died.
     #[inline(always)]
     fn update<S: Simd>(
         &mut self,
         simd: S,
         key: Key,
-        first: usize,
+        batch: Range<usize>,
         shares: &[f64; LANES],
-        batch: usize,
-    ) -> Result<usize> {
+    ) -> Result<(usize, bool)> {
         let Self { runtime, scenario, stand, .. } = self;
-        let picks = &self.picks[first..first + batch];
+        let picks = &self.picks[batch.clone()];
+        // Spare lanes repeat the last pick.
         let mut plants = [0; LANES];
         for (lane, plant) in plants.iter_mut().enumerate() {
-            *plant = picks[lane.min(batch - 1)] as usize;
+            *plant = picks[lane.min(picks.len() - 1)] as usize;
         }
-        let mut duration = gather(simd, &stand.vigour, plants) * scenario.schedule.step;
-        duration = duration
-            * match scenario.variation.constant_step_factor() {
-                Some(factor) => duration.constant(factor),
-                None => Lanes::new(
-                    simd,
-                    std::array::from_fn(|lane| {
-                        scenario.variation.step_factor(key, (first + lane) as u64)
-                    }),
-                ),
-            };
-        let plants = Plants {
+        let factor = match scenario.variation.constant_step_factor() {
+            Some(factor) => Lanes::splat(simd, factor),
+            None => Lanes::new(
+                simd,
+                std::array::from_fn(|lane| {
+                    scenario.variation.step_factor(key, (batch.start + lane) as u64)
+                }),
+            ),
+        };
+        let duration = gather(simd, &stand.vigour, plants) * scenario.schedule.step * factor;
+        let before = Plants {
             size: gather(simd, &stand.size, plants),
             log_size: gather(simd, &stand.log_size, plants),
             crown: gather(simd, &stand.crown, plants),
             share: Lanes::new(simd, *shares) * gather(simd, &stand.ground, plants) * self.weather,
         };
-        let rates = scenario.growth.rate(plants, &stand.geometry);
-        let grown = plants.size + duration * rates;
-        let vanished = grown.lt(grown.constant(MIN_SIZE));
-        let grown =
-            Mask::first(simd, batch).select(vanished.select(plants.size, grown), plants.size);
-        let (logs, crowns) = stand.geometry.derive(grown)?;
-        let (rates, grown, logs, crowns) =
-            (rates.to_array(), grown.to_array(), logs.to_array(), crowns.to_array());
-        for (&pick, lane) in picks.iter().zip(0..LANES) {
-            let plant = pick as usize;
-            self.fates[plant] = match scenario.mortality.judge(shares[lane], rates[lane]) {
-                Fate::Alive if vanished.bits() >> lane & 1 == 1 => Fate::Shrinkage,
-                fate => fate,
-            };
-            if self.fates[plant] == Fate::Alive {
-                (stand.size[plant], stand.log_size[plant]) = (grown[lane], logs[lane]);
-                stand.crown[plant] = crowns[lane];
-            } else {
-                stand.crown[plant] = 0.0;
-            }
-            if !self.competition.changed(runtime, stand, plant)? {
-                return Ok(lane + 1);
-            }
+        let rates = scenario.growth.rate(before, &stand.geometry);
+        let grown = before.size + duration * rates;
+        let (used, vanished) = (Mask::first(simd, picks.len()), grown.lt(grown.constant(MIN_SIZE)));
+        let size = used.select(vanished.select(before.size, grown), before.size);
+        let (log_size, crown) = stand.geometry.derive(size)?;
+        scatter(stand, plants, 0..picks.len(), [size, log_size, crown]);
+
+        let at_risk = scenario.mortality.at_risk(Lanes::new(simd, *shares), rates);
+        let dead = (at_risk | vanished.bits()) & used.bits();
+        for lane in set_bits(dead) {
+            self.fates[plants[lane]] =
+                match scenario.mortality.judge(shares[lane], rates.to_array()[lane]) {
+                    Fate::Alive => Fate::Shrinkage,
+                    fate => fate,
+                };
+            scatter(
+                stand,
+                plants,
+                lane..lane + 1,
+                [before.size, before.log_size, size.constant(0.0)],
+            );
         }
-        Ok(batch)
+
+        let carried_out = self.competition.changed(runtime, stand, picks)?;
+        if carried_out < picks.len() {
+            scatter(
+                stand,
+                plants,
+                carried_out..picks.len(),
+                [before.size, before.log_size, before.crown],
+            );
+            plants[carried_out..picks.len()]
+                .iter()
+                .for_each(|&plant| self.fates[plant] = Fate::Alive);
+        }
+        Ok((carried_out, dead != 0))
+    }
+}
+
+/// Give the plants in some lanes their size, log size and crown.
+#[inline(always)]
+fn scatter<S: Simd>(
+    stand: &mut Stand,
+    plants: [usize; LANES],
+    lanes: Range<usize>,
+    [size, log_size, crown]: [Lanes<S>; 3],
+) {
+    let (size, log_size, crown) = (size.to_array(), log_size.to_array(), crown.to_array());
+    let count = stand.size.len();
+    let (sizes, log_sizes, crowns) =
+        (&mut stand.size[..count], &mut stand.log_size[..count], &mut stand.crown[..count]);
+    for lane in lanes.start..lanes.end.min(LANES) {
+        sizes[plants[lane]] = size[lane];
+        log_sizes[plants[lane]] = log_size[lane];
+        crowns[plants[lane]] = crown[lane];
     }
 }
 

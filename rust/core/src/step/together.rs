@@ -34,11 +34,14 @@ impl Replicate<'_> {
             let Stages { rates, durations, start_sizes, .. } = &self.stages;
             let changes =
                 rates.iter().zip(durations).map(|(rate, duration)| progress * duration * rate);
-            for ((size, start), change) in self.stand.size.iter_mut().zip(start_sizes).zip(changes)
-            {
-                // A trial size may overshoot zero, where no rule is defined.
-                let floor = (start * 1e-9).max(MIN_SIZE);
-                *size = if start + change < floor { floor } else { start + change };
+            let plants = self.stand.size.iter_mut().zip(&mut self.fates).zip(start_sizes);
+            for (((size, fate), start), change) in plants.zip(changes) {
+                *size = start + change;
+                // No rule is defined past zero, so the plant dies, as it would by Euler's method.
+                if *size < MIN_SIZE {
+                    *size = (start * 1e-9).max(MIN_SIZE);
+                    *fate = if *fate == Fate::Alive { Fate::Shrinkage } else { *fate };
+                }
             }
             self.stand.refresh(self.runtime)?;
             self.shares_are_current = false;

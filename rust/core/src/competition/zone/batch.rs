@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::runtime::Runtime;
-use crate::simd::{Eight, LANES, Level, Mask, vectorized};
+use crate::simd::{Eight, LANES, Lanes, Level, Mask, Simd, vectorized};
 use crate::space::Axis;
 use crate::stand::Stand;
 
@@ -27,7 +27,9 @@ pub struct Neighbourhood<'a> {
     pub runtime: &'a Runtime,
     pub stand: &'a Stand,
     pub axes: [Axis; 2],
-    /// The focal plant's zone radius.
+    /// The focal plant's place in the batch.
+    pub number: usize,
+    /// Its zone radius.
     pub radius: f64,
     /// They may begin and end with other plants' pairs.
     pub groups: &'a [Pairs],
@@ -115,7 +117,7 @@ impl Batch {
         let (power, zoi_scale) = (weighting.power(stand), stand.geometry.zoi_scale);
         let mut left = self.borders[self.plants];
         vectorized!(level, |simd| {
-            for group in self.pairs() {
+            for group in &mut self.groups[..left.div_ceil(LANES)] {
                 // Leftovers of earlier batches would drift into numbers that processors are slow on.
                 let used = Mask::first(simd, left);
                 left = left.saturating_sub(LANES);
@@ -129,8 +131,29 @@ impl Batch {
     }
 
     #[inline(always)]
-    pub fn pairs(&mut self) -> &mut [Pairs] {
-        &mut self.groups[..self.borders[self.plants].div_ceil(LANES)]
+    pub fn groups(&self) -> &[Pairs] {
+        &self.groups[..self.borders[self.plants].div_ceil(LANES)]
+    }
+
+    /// For each plant, the sum of `terms` over its pairs. The terms go group by group.
+    #[inline(always)]
+    pub fn sums<S: Simd>(&self, simd: S, terms: &[Eight]) -> Lanes<S> {
+        let (mut starts, mut ends) = ([0.0; LANES], [0.0; LANES]);
+        for plant in 0..LANES {
+            starts[plant] = self.borders[plant] as i64 as f64;
+            ends[plant] = self.borders[plant + 1] as i64 as f64;
+        }
+        let (mut starts, mut ends) = (Lanes::new(simd, starts), Lanes::new(simd, ends));
+        let mut sums = [Lanes::splat(simd, 0.0); 2];
+        for group in terms {
+            for (lane, &term) in group.0.iter().enumerate() {
+                let pair = starts.constant(lane as f64);
+                sums[lane % 2] =
+                    (starts.le(pair) & pair.lt(ends)).add_to(sums[lane % 2], pair.constant(term));
+            }
+            (starts, ends) = (starts - LANES as f64, ends - LANES as f64);
+        }
+        sums[0] + sums[1]
     }
 
     #[inline(always)]
@@ -147,6 +170,7 @@ impl Batch {
             runtime,
             stand,
             axes,
+            number,
             radius: self.radii[number],
             groups: &self.groups[skipped..end.div_ceil(LANES)],
             lanes: first % LANES..end - skipped * LANES,

@@ -24,7 +24,7 @@ pub trait ZoneRule: Sync {
 
     /// Work on the pairs of several plants at once, before their shares are asked for.
     #[inline(always)]
-    fn prepare<S: Simd>(&self, _simd: S, _pairs: &mut [Pairs]) {}
+    fn prepare<S: Simd>(&self, _simd: S, _: &Batch, _: &mut Self::Scratch) {}
 
     /// The share of a plant with at least one neighbour. Some neighbours may not reach its zone.
     /// A rule that can take long for one plant returns early once the run is cancelled.
@@ -87,7 +87,7 @@ impl<T> Workspace<T> {
         batch.complete(runtime.level, stand, axes, rule.weighting());
         let largest = R::MAX_RADIUS * axes[0].period.min(axes[1].period);
         vectorized!(runtime.level, |simd| {
-            rule.prepare(simd, batch.pairs());
+            rule.prepare(simd, batch, scratch);
             for (number, share) in shares.iter_mut().enumerate() {
                 let zone = batch.neighbourhood(runtime, stand, axes, number);
                 *share = match (zone.lanes.is_empty(), zone.radius) {
@@ -160,7 +160,12 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
         Ok(count)
     }
 
-    fn changed(&mut self, runtime: &Runtime, stand: &Stand, plant: usize) -> Result<bool> {
-        self.lists.resize(runtime, plant, stand.zone_radius(plant))
+    fn changed(&mut self, runtime: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+        for (&pick, done) in picks.iter().zip(1..) {
+            if self.lists.resize(runtime, pick as usize, stand.zone_radius(pick as usize))? {
+                return Ok(done);
+            }
+        }
+        Ok(picks.len())
     }
 }

@@ -36,6 +36,7 @@ from .experiments.regression import regression_sensitivity as regression_sensiti
 from .experiments.regression import response_surface as response_surface
 from .experiments.sweeps import point_scenario as point_scenario
 from .experiments.sweeps import sweep as sweep
+from .experiments.unfinished import open_checkpoint as open_checkpoint
 from .fielddata.reader import read_table as read_table
 from .fitting.census import Census as Census
 from .fitting.census import read_census as read_census

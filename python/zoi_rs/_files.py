@@ -70,3 +70,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
         ) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def checked_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+    return Path(os.path.expanduser(path))
+
+
+def existing_file(path: PathLike) -> Path:
+    file = checked_path(path)
+    if not file.is_file():
+        raise InputError(f"{path}: {'this is not a file' if file.exists() else 'no such file'}.")
+    return file

@@ -4,13 +4,15 @@ import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import zoi_rs as zoi
 from experiments.stands import assert_same_bits, sampled
 from zoi_rs import _core
-from zoi_rs.experiments import batches
+from zoi_rs.experiments import batches, checkpoint
 from zoi_rs.experiments.checkpoint import holds_points
 from zoi_rs.scenario import yaml_text
 
@@ -101,6 +103,60 @@ def test_another_scenario_version_or_file_is_refused_and_left_alone(tmp_path, mo
         with pytest.raises(zoi.InputError, match="not a zoi-rs checkpoint"):
             zoi.sweep(SCENARIO, checkpoint=path)
         assert path.read_bytes() == content
+
+
+def test_a_checkpoint_opens_in_a_later_version(tmp_path, whole, runs, monkeypatch):
+    stop_halfway(SCENARIO, tmp_path / "c")
+    runs.clear()
+    monkeypatch.setattr(_core, "__version__", "99.0")
+    with pytest.warns(zoi.ZoiWarning, match="of 30 points have no values"):
+        ds = zoi.open_checkpoint(tmp_path / "c")
+    done = (ds.failure == "").values
+    assert not runs
+    assert 12 <= done.sum() < 30
+    assert ds.attrs == whole.attrs
+    assert ds.isel(sample=done).drop_vars("failure").equals(whole.isel(sample=done))
+    assert ds["count"].isel(sample=~done).isnull().all()
+
+
+def test_the_checkpoint_of_a_calibration_opens(tmp_path):
+    section = {
+        "parameters": {"competition.asymmetry": [0, 1]},
+        "design": "factorial",
+        "patterns": {"some": {"statistic": "gini", "time": 50, "min": 0}},
+    }
+    scenario = SCENARIO.replace({"sweep": None, "calibration": section})
+    ds = zoi.calibrate(scenario, checkpoint=tmp_path / "c")
+    assert_same_bits(zoi.open_checkpoint(tmp_path / "c"), ds)
+
+
+def test_what_cannot_be_opened_is_named(tmp_path, monkeypatch):
+    path = tmp_path / "c"
+
+    def refused(cause):
+        with pytest.raises(zoi.InputError, match=cause):
+            zoi.open_checkpoint(path)
+
+    refused("no such file")
+    with monkeypatch.context() as later:
+        later.setattr(checkpoint, "_FORMAT", 2)
+        stop_halfway(SCENARIO, path)
+    refused("Upgrade")
+    path.unlink()
+    checkpoint.Checkpoint(path, resume=False).open(SCENARIO)
+    refused("no finished point")
+    path.write_bytes(path.read_bytes()[:50])
+    refused("torn")
+    path.write_text("my notes")
+    refused("not a zoi-rs checkpoint")
+
+
+@pytest.mark.filterwarnings("ignore:.*highest at the last record")
+def test_a_format_1_checkpoint_opens_whole():
+    ds = zoi.open_checkpoint(Path(__file__).parents[1] / "results" / "format_1.checkpoint")
+    rerun = zoi.sweep(ds.zoi.scenario)
+    for name in ("count", "gini", "plant_size", "peak_gini"):
+        np.testing.assert_array_equal(ds[name], rerun[name])
 
 
 def test_an_interruption_stops_the_engine_in_the_middle_of_a_point():

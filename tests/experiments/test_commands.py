@@ -60,6 +60,7 @@ def test_calibrate_says_when_nothing_is_accepted(cli, tmp_path):
     assert "Accepted none of 6 points" in done.stdout
     assert "Nothing is accepted" in done.stderr
     assert "Nothing is accepted" in (tmp_path / "c.svg").read_text()
+    assert done.stdout.startswith(cli("summary", "c.nc").stdout)
 
 
 def drawn(figure):

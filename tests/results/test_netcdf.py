@@ -110,4 +110,4 @@ def test_a_format_1_file_opens_whole_and_its_scenario_still_runs():
     assert ds.attrs["format_version"] == 1
     rerun = zoi.simulate(json.loads(ds.attrs["scenario"]))
     # Also the proof that a seed gives the same bits on every machine that runs this test.
-    xr.testing.assert_equal(rerun[list(ds.data_vars)], ds)
+    xr.testing.assert_equal(rerun[[*ds.data_vars, "size_bin_bounds"]], ds)

@@ -1,7 +1,6 @@
 """The `zoi-rs` command: its subcommands, and the one place where errors become messages."""
 
 import importlib
-import importlib.util
 import io
 import sys
 import warnings
@@ -37,8 +36,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"zoi_rs.cli.{_name}"):
-        app.command(_name)(getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name))
+    app.command(_name)(getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from zoi_rs.cli.calibration_report import calibration_report, print_calibration
 from zoi_rs.cli.console import JsonOption, format_cell, print_json, print_table
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _DETAILS = (
 
 
 def summary(
-    result: Annotated[Path, typer.Argument(help="A result of simulate or sweep.")],
+    result: Annotated[Path, typer.Argument(help="A result of simulate, sweep or calibrate.")],
     as_json: JsonOption = False,
 ) -> None:
     """Show the main figures of a result, with 95% intervals over replicates."""
@@ -35,7 +36,9 @@ def summary(
     from zoi_rs.dataset.netcdf import open_dataset
 
     ds = open_dataset(result)
-    if as_json:
+    if "accepted" in ds and "pattern" in ds.dims:
+        (print_json if as_json else print_calibration)(calibration_report(ds))
+    elif as_json:
         print_json(summarise(ds, confidence=0.95))
     else:
         print_summary(ds, confidence=0.95)

@@ -1,6 +1,5 @@
 """Save and open results."""
 
-import os
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ import netCDF4
 import xarray as xr
 
 from zoi_rs import _core
-from zoi_rs._files import PathLike, replacing
+from zoi_rs._files import PathLike, checked_path, existing_file, replacing
 from zoi_rs.errors import InputError
 from zoi_rs.scenario.memory import available_bytes
 from zoi_rs.simulation.labels import FORMAT_VERSION
@@ -38,18 +37,12 @@ def _write(dataset: xr.Dataset, path: Path) -> None:
             file["size_bin_bounds"].setncatts(dataset["size_bin_bounds"].attrs)
 
 
-def _checked_path(path: PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
-    return Path(os.path.expanduser(path))
-
-
 def save(dataset: xr.Dataset, path: PathLike) -> None:
     """Write a result as compressed NetCDF. An existing file is replaced only by a complete one."""
     if not isinstance(dataset, xr.Dataset):
         raise InputError(f"save takes a Dataset and then a path, not {type(dataset).__name__}.")
     stamped = dataset.assign_attrs(_STAMP | dataset.attrs)
-    with replacing(_checked_path(path)) as temporary:
+    with replacing(checked_path(path)) as temporary:
         try:
             _write(stamped, temporary)
         except RuntimeError as error:
@@ -74,9 +67,7 @@ def _check_format(attributes: dict[Any, Any], path: PathLike) -> None:
 
 def open_dataset(path: PathLike) -> xr.Dataset:
     """Read a result into memory and close its file, which may then be overwritten."""
-    file = _checked_path(path)
-    if not file.is_file():
-        raise InputError(f"{path}: {'this is not a file' if file.exists() else 'no such file'}.")
+    file = existing_file(path)
     try:
         with xr.open_dataset(
             file.absolute(), engine="netcdf4", decode_times=False, decode_timedelta=False

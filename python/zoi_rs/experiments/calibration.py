@@ -10,7 +10,7 @@ from zoi_rs._files import PathLike
 from zoi_rs.analysis.results import broadcast, require, warn
 from zoi_rs.errors import InputError
 from zoi_rs.experiments import measures
-from zoi_rs.experiments.collecting import described
+from zoi_rs.experiments.collecting import Collected, described
 from zoi_rs.experiments.points import Points
 from zoi_rs.experiments.running import Progress, run_experiment
 from zoi_rs.experiments.sweeps import recorded_points
@@ -41,6 +41,12 @@ def calibrate(
     collected = run_experiment(
         plan_calibration, scenario, client, threads, checkpoint, resume, progress
     )
+    result = calibration_dataset(collected)
+    _judge(result, collected.plan.points)
+    return result
+
+
+def calibration_dataset(collected: Collected) -> xr.Dataset:
     points, patterns = collected.plan.points, cast(dict[str, Pattern], collected.plan.measures)
     value = np.column_stack([collected.measures[name] for name in patterns])
     low = np.array([-np.inf if p.min is None else p.min for p in patterns.values()])
@@ -67,9 +73,7 @@ def calibrate(
     coords = {
         name: ("pattern", np.array(v), described(text)) for name, (v, text) in columns.items()
     }
-    result = collected.dataset(variables, coords)
-    _judge(result, points)
-    return result
+    return collected.dataset(variables, coords)
 
 
 def _judge(result: xr.Dataset, points: Points) -> None:

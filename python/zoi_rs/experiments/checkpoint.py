@@ -1,7 +1,7 @@
 """A file to which finished batches are added, so that a stopped experiment can go on.
 
-It is a run of frames: a mark, a length, a checksum and the content. The first holds the scenario
-and version, and each of the rest a batch. A torn frame fails its checksum and is skipped.
+It is a run of frames: a mark, a length, a checksum and the content. The first holds the scenario,
+version and format, and each of the rest a batch. A torn frame fails its checksum and is skipped.
 """
 
 import io
@@ -27,6 +27,7 @@ from zoi_rs.scenario import Scenario
 
 _MARK = b"\x89zoi-rs checkpoint\n"
 _SIZES = struct.Struct("<QI")
+_FORMAT = 1
 
 
 def _framed(content: bytes) -> bytes:
@@ -82,6 +83,23 @@ def _frames(path: Path) -> Generator[bytes, None, None]:
                     yield content
 
 
+def stored_batches(path: Path) -> Iterator[Batch]:
+    return (_decoded(frame) for frame in _frames(path) if frame.startswith(b"["))
+
+
+def stored_header(path: Path) -> dict[str, Any] | None:
+    """Return a checkpoint's format, version and scenario, or None if its start is torn."""
+    with path.open("rb") as file:
+        if not _MARK.startswith(file.read(len(_MARK))):
+            raise InputError(f"{path} is not a zoi-rs checkpoint. Move it, or name another.")
+    with closing(_frames(path)) as frames:
+        first = next(frames, b"")
+    header: dict[str, Any] | None = json.loads(first) if first.startswith(b"{") else None
+    if header and header["format"] > _FORMAT:
+        raise InputError(f"{path} is from the newer zoi-rs {header['version']}. Upgrade zoi-rs.")
+    return header
+
+
 def holds_points(path: Path) -> bool:
     """Say whether a checkpoint has the values of any point, rather than only failures."""
     with closing(_frames(path)) as frames:
@@ -99,18 +117,14 @@ class Checkpoint:
             if resume:
                 warn(f"There is no checkpoint {self.path}, so this starts from the first point.")
             return
-        with self.path.open("rb") as file:
-            if not _MARK.startswith(file.read(len(_MARK))):
-                raise InputError(f"{self.path} is not a zoi-rs checkpoint. Move it away.")
-        with closing(_frames(self.path)) as frames:
-            first = next(frames, b"")
+        header = stored_header(self.path)
         if not resume and holds_points(self.path):
             raise InputError(
                 f"{self.path} holds the points of an earlier run. Add --resume (resume=True) to "
                 "use them, or delete it to start again."
             )
-        if resume and first.startswith(b"{"):
-            self._header = json.loads(first)
+        if resume and header:
+            self._header = header
         elif resume:
             warn(f"The start of {self.path} is torn, so this starts from the first point.")
 
@@ -121,7 +135,7 @@ class Checkpoint:
 
     def open(self, scenario: Scenario) -> Iterator[Batch]:
         """Return the batches that are kept for this scenario, or else start the file."""
-        header = {"version": _core.__version__, "scenario": scenario.to_dict()}
+        header = {"format": _FORMAT, "version": _core.__version__, "scenario": scenario.to_dict()}
         if self._header is None:
             with replacing(self.path) as temporary:
                 temporary.write_bytes(_framed(json.dumps(header).encode()))
@@ -129,14 +143,15 @@ class Checkpoint:
         if (version := self._header["version"]) != _core.__version__:
             raise InputError(
                 f"{self.path} is from zoi-rs {version}, but this is {_core.__version__}, and "
-                "results depend on the version. Resume with that one, or delete the checkpoint."
+                "results depend on the version. Resume with that one, or delete the checkpoint. "
+                "zoi.open_checkpoint reads its finished points."
             )
         if (key := _difference(self._header["scenario"], header["scenario"])) is not None:
             raise InputError(
                 f"{self.path} is from a different scenario: {'.'.join(key)} has changed. "
                 "Change it back, or delete the checkpoint to start again."
             )
-        return (_decoded(frame) for frame in _frames(self.path) if frame.startswith(b"["))
+        return stored_batches(self.path)
 
     def add(self, batch: Batch) -> None:
         try:

@@ -9,7 +9,7 @@ from zoi_rs._files import PathLike
 from zoi_rs.analysis.results import recorded_scenario, require
 from zoi_rs.errors import InputError
 from zoi_rs.experiments import measures
-from zoi_rs.experiments.collecting import described, level_array
+from zoi_rs.experiments.collecting import Collected, described, level_array
 from zoi_rs.experiments.plan import AT_LAST_RECORD, plan_sweep
 from zoi_rs.experiments.points import Points
 from zoi_rs.experiments.running import Progress, run_experiment
@@ -45,7 +45,12 @@ def sweep(
     progress
         Called with the fraction done.
     """
-    collected = run_experiment(plan_sweep, scenario, client, threads, checkpoint, resume, progress)
+    return sweep_dataset(
+        run_experiment(plan_sweep, scenario, client, threads, checkpoint, resume, progress)
+    )
+
+
+def sweep_dataset(collected: Collected) -> xr.Dataset:
     first = collected.plan.points.scenario(0)
     variables, coords = collected.variables(first)
     for name, measure in collected.plan.measures.items():

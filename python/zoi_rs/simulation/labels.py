@@ -51,15 +51,18 @@ def coordinates(scenario: Scenario, plants: int | None) -> dict[str, Any]:
     }
 
 
+def made_by(version: str) -> dict[str, str]:
+    return {"history": f"simulated by zoi-rs {version}", "zoi_rs_version": version}
+
+
 def provenance(scenario: Scenario) -> dict[str, Any]:
     return {
         "Conventions": "CF-1.11",
         "title": f"zoi-rs simulation, model {scenario.model}",
-        "history": f"simulated by zoi-rs {_core.__version__}",
         "scenario": json.dumps(scenario.to_dict(), allow_nan=False),
         # NetCDF readers may round a 64-bit number.
         "seed": str(scenario.seed),
-        "zoi_rs_version": _core.__version__,
+        **made_by(_core.__version__),
         "format_version": FORMAT_VERSION,
     }
 

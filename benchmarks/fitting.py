@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 
 import zoi_rs as zoi
-from timing import Rows, best_times, show
+from timing import Rows, mean_times, show
 
 
 def census_table():
@@ -54,9 +54,10 @@ def scipy_fit(table) -> float:
 def measure() -> Rows:
     name, table = census_table()
     fit, reached = zoi.fit_asymmetric_growth(table, size="v"), []
-    ours, theirs = best_times(
+    ours, theirs = mean_times(
         lambda: zoi.fit_asymmetric_growth(table, size="v"),
         lambda: reached.append(scipy_fit(table)),
+        rounds=3,
     )
     started = time.perf_counter()
     posterior = fit.posterior(100_000, seed=1)

@@ -1,4 +1,4 @@
-"""Large and awkward stands. Each large run has a process of its own, to measure its memory."""
+"""Large and awkward stands. Memory is measured in a fresh process."""
 
 import math
 import multiprocessing
@@ -9,12 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import zoi_rs as zoi
-from timing import Rows, best_times, i2_g4, show
+from timing import Rows, i2_g4, mean_times, show
 
 
-def _seconds_and_megabytes(plants: int, threads: int, repeats: int) -> tuple[float, float]:
+def _seconds_and_megabytes(plants: int) -> tuple[float, float]:
     zoi.simulate(i2_g4())
-    (seconds,) = best_times(lambda: zoi.simulate(i2_g4(plants), threads), repeats=repeats)
+    (seconds,) = mean_times(lambda: zoi.simulate(i2_g4(plants), threads=2), rounds=1)
     if sys.platform == "linux":
         # ru_maxrss would include the parent's peak.
         with open("/proc/self/status") as status:
@@ -22,9 +22,9 @@ def _seconds_and_megabytes(plants: int, threads: int, repeats: int) -> tuple[flo
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def _apart(plants: int, threads: int, repeats: int) -> tuple[float, float]:
+def _apart(plants: int) -> tuple[float, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_seconds_and_megabytes, plants, threads, repeats).result()
+        return process.submit(_seconds_and_megabytes, plants).result()
 
 
 def _hard_stand(kind: str, plants: int) -> tuple[np.ndarray, ...]:
@@ -44,15 +44,19 @@ def _hard_stand(kind: str, plants: int) -> tuple[np.ndarray, ...]:
 def _hard(kind: str) -> str:
     stands = [_hard_stand("even", 100_000), _hard_stand(kind, 100_000), _hard_stand(kind, 400_000)]
     jobs = [lambda stand=stand: zoi.resource_share(*stand, threads=1) for stand in stands]
-    even, small, large = best_times(*jobs)
+    even, small, large = mean_times(*jobs)
     return f"{small / even:.2f}× an even stand's time; 400,000 take {large / small:.1f}× as long"
 
 
 def measure() -> Rows:
-    small, _ = _apart(100_000, 1, 5)
-    one, _ = _apart(1_000_000, 1, 3)
-    two, memory = _apart(1_000_000, 2, 3)
-    huge, huge_memory = _apart(10_000_000, 2, 1)
+    zoi.simulate(i2_g4())  # imports xarray
+    five_small, one, two = mean_times(
+        lambda: [zoi.simulate(i2_g4(100_000), threads=1) for _ in range(5)],
+        lambda: zoi.simulate(i2_g4(1_000_000), threads=1),
+        lambda: zoi.simulate(i2_g4(1_000_000), threads=2),
+        rounds=4,
+    )
+    small, (_, memory), (huge, huge_memory) = five_small / 5, _apart(1_000_000), _apart(10_000_000)
     return [
         (
             "A million plants, 200 steps",

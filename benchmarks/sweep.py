@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import zoi_rs as zoi
-from timing import Rows, best_times, i2_g4, show
+from timing import Rows, i2_g4, mean_times, show
 from zoi_rs import _core
 from zoi_rs.experiments.points import Points
 from zoi_rs.simulation.machine import thread_count, vector_level
@@ -35,7 +35,7 @@ def measure() -> Rows:
             zoi.sweep(scenario, checkpoint=Path(folder, "checkpoint"))
 
     zoi.sweep(scenario.replace({"sweep.samples": 2}))  # imports xarray
-    bare, whole = best_times(core, sweep, repeats=1)
+    bare, whole = mean_times(core, sweep, rounds=4)
     label = f"Sweep of {POINTS:,} points x {REPLICATES} replicates, I2-G4 to year 150"
     return [
         (f"{label}, {threads} threads", f"{whole:.1f} s"),

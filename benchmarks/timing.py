@@ -9,15 +9,18 @@ import zoi_rs as zoi
 Rows = list[tuple[str, str]]
 
 
-def best_times(*jobs: Callable[[], object], repeats: int = 3) -> list[float]:
-    """Return each job's shortest time. They take turns, so that drift touches all alike."""
-    best = [math.inf] * len(jobs)
-    for _ in range(repeats):
+def mean_times(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Return each job's mean time. They take turns, so that drift touches all alike.
+
+    On a shared machine the shortest time is a matter of luck, and favours the shorter job.
+    """
+    totals = [0.0] * len(jobs)
+    for _ in range(rounds):
         for number, job in enumerate(jobs):
             start = time.perf_counter()
             job()
-            best[number] = min(best[number], time.perf_counter() - start)
-    return best
+            totals[number] += time.perf_counter() - start
+    return [total / rounds for total in totals]
 
 
 def i2_g4(plants: int = 1000, replicates: int = 1) -> zoi.Scenario:

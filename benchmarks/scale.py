@@ -54,7 +54,7 @@ def measure() -> Rows:
         lambda: [zoi.simulate(i2_g4(100_000), threads=1) for _ in range(5)],
         lambda: zoi.simulate(i2_g4(1_000_000), threads=1),
         lambda: zoi.simulate(i2_g4(1_000_000), threads=2),
-        rounds=4,
+        rounds=6,
     )
     small, (_, memory), (huge, huge_memory) = five_small / 5, _apart(1_000_000), _apart(10_000_000)
     return [

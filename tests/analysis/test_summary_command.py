@@ -11,7 +11,9 @@ from analysis.synthetic import result, sweep, thinning_stand
 from zoi_rs.analysis.summary import summarise
 from zoi_rs.cli.summary import print_summary
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::zoi_rs.ZoiWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::zoi_rs.ZoiWarning", "ignore:numpy.ndarray size changed"
+)
 
 
 def printed(capsys, ds, confidence=0.95):

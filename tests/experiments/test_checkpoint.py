@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from experiments.stands import assert_same_bits, sampled
 from zoi_rs import _core
 from zoi_rs.experiments import batches, checkpoint
 from zoi_rs.experiments.checkpoint import holds_points
+from zoi_rs.experiments.scheduling import Threads
 from zoi_rs.scenario import yaml_text
 
 SCENARIO = sampled(30, {"output.snapshots": [50]})
@@ -38,7 +40,8 @@ def stop_halfway(scenario, path):
         if done > 0.4:
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
+    # Progress then counts finished batches alone, however fast this machine is.
+    with mock.patch.object(Threads, "under_way", return_value=0), pytest.raises(KeyboardInterrupt):
         zoi.sweep(scenario, threads=1, checkpoint=path, progress=interrupt)
 
 

@@ -29,6 +29,9 @@ SetOption = Annotated[
 @contextmanager
 def progress_bar(label: str, quiet: bool = False) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the fraction done. It draws on stderr, on terminals only."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda done: None
+        return
     with Progress(
         label,
         BarColumn(),
@@ -37,7 +40,6 @@ def progress_bar(label: str, quiet: bool = False) -> Iterator[Callable[[float], 
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
-        disable=quiet or not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(label, total=1.0)
         yield lambda done: bar.update(task, completed=done)

@@ -36,7 +36,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in _COMMANDS:
-    app.command(_name)(getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name))
+    _command = getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name)
+    # Given outright, a summary is wrapped in the list of commands rather than cut off.
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -74,6 +74,30 @@ def test_a_mistake_is_named(changes, message):
         zoi.Scenario(seed=1).replace(changes)
 
 
+def sections_in(value):
+    if isinstance(value, dict):
+        yield value
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from sections_in(part)
+
+
+@pytest.mark.parametrize("stray", ["typo", None, 3])
+def test_a_stray_key_is_named_in_every_section(stray):
+    given = {
+        "time": {"end": 50},
+        "placement": {"count": 9},
+        "resources": {"ground": {"kind": "random_field"}, "weather": {"kind": "random"}},
+        "management": {"thinnings": [{"time": 5, "fraction": 0.5}]},
+    }
+    for settings in (given, zoi.Scenario(**given).to_dict()):
+        for section in list(sections_in(settings)):
+            section[stray] = 1
+            with pytest.raises(zoi.ScenarioError, match=f"{stray}: unknown key"):
+                zoi.Scenario.from_dict(settings)
+            del section[stray]
+
+
 def test_a_bad_row_is_named(tmp_path):
     (tmp_path / "stems.csv").write_text("x,y,size\n1,1,5\n2,2,0\n")
     with pytest.raises(

@@ -35,7 +35,8 @@ class Section(BaseModel):
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
-                owner = f" for kind '{given['kind']}'" if "kind" in cls.model_fields else ""
+                has_kind = "kind" in cls.model_fields and "kind" in given
+                owner = f" for kind '{given['kind']}'" if has_kind else ""
                 advice = f"unknown key{owner}. {suggest(key, cls.model_fields)}"
                 raise refusal(str(key), advice)
         return given

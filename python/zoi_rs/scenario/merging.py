@@ -60,7 +60,8 @@ def _merged(base: Any, given: Any) -> Any:
         return given
     if "kind" in base and given.get("kind", base["kind"]) != base["kind"]:
         return given
-    kept = {key: value for key, value in base.items() if given.get(_ALTERNATIVES.get(key)) is None}
+    replaced = {key for key, other in _ALTERNATIVES.items() if given.get(other) is not None}
+    kept = {key: value for key, value in base.items() if key not in replaced}
     return kept | {key: _merged(base.get(key), value) for key, value in given.items()}
 
 

@@ -1,6 +1,6 @@
 """Samples of the unit cube.
 
-They use only `random.Random.random`, whose values Python keeps fixed, so a seed gives the same
+They draw only on `random.Random.random`, whose values Python keeps fixed, so a seed gives the same
 points whatever the versions of NumPy, SciPy and SALib.
 """
 
@@ -9,22 +9,26 @@ import math
 from itertools import count, islice
 from random import Random
 
+import numpy as np
+from numpy.typing import NDArray
+
 from zoi_rs.scenario.sweep import Design, Range
 
-Rows = list[list[float]]
+Rows = NDArray[np.float64]
 MORRIS_LEVELS = 4
 
 
-def _order(length: int, random: Random) -> list[int]:
-    return sorted(range(length), key=lambda _: random.random())
+def _uniform(length: int, random: Random) -> NDArray[np.float64]:
+    return np.fromiter(iter(random.random, None), float, length)
+
+
+def _order(length: int, random: Random) -> NDArray[np.intp]:
+    return np.argsort(_uniform(length, random), kind="stable")
 
 
 def _latin_hypercube(samples: int, dimensions: int, random: Random) -> Rows:
-    columns = [
-        [(stratum + random.random()) / samples for stratum in _order(samples, random)]
-        for _ in range(dimensions)
-    ]
-    return [list(row) for row in zip(*columns, strict=True)]
+    columns = [_order(samples, random) + _uniform(samples, random) for _ in range(dimensions)]
+    return np.column_stack(columns) / samples
 
 
 def _morris(samples: int, dimensions: int, random: Random) -> Rows:
@@ -36,28 +40,26 @@ def _morris(samples: int, dimensions: int, random: Random) -> Rows:
         for moved in _order(dimensions, random):
             levels[moved] = (levels[moved] + MORRIS_LEVELS // 2) % MORRIS_LEVELS
             rows.append(list(levels))
-    return [[level / (MORRIS_LEVELS - 1) for level in row] for row in rows]
+    return np.array(rows) / (MORRIS_LEVELS - 1)
 
 
-def _halton(samples: int, base: int, random: Random) -> list[float]:
+def _halton(samples: int, base: int, random: Random) -> NDArray[np.float64]:
     """One column of a Halton sequence, with each digit's values shuffled."""
-    column, place = [0.0] * samples, 1
+    column, place = np.zeros(samples), 1
     while place < samples:
         digits = _order(base, random)
-        column = [x + digits[n // place % base] / (place * base) for n, x in enumerate(column)]
+        column += digits[np.arange(samples) // place % base] / (place * base)
         place *= base
-    return [x + random.random() / place for x in column]
+    return column + _uniform(samples, random) / place
 
 
 def _saltelli(samples: int, dimensions: int, random: Random) -> Rows:
     """For each pair of points A and B: A, then A with each value of B in turn, then B."""
     primes = (n for n in count(2) if all(n % factor for factor in range(2, n)))
     columns = [_halton(samples, base, random) for base in islice(primes, 2 * dimensions)]
-    rows = []
-    for pair in zip(*columns, strict=True):
-        a, b = list(pair[:dimensions]), list(pair[dimensions:])
-        rows += [a, *([*a[:k], b[k], *a[k + 1 :]] for k in range(dimensions)), b]
-    return rows
+    a, b = np.split(np.column_stack(columns)[:, None], 2, axis=2)
+    from_b = np.vstack([np.zeros(dimensions), np.eye(dimensions), np.ones(dimensions)])
+    return np.where(from_b, b, a).reshape(-1, dimensions)
 
 
 def unit_sample(design: Design, seed: int) -> Rows:

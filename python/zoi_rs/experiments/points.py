@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 from zoi_rs.errors import ScenarioError
@@ -76,7 +76,7 @@ class Points:
         self.sizes = design._sizes()
         self.count = math.prod(self.sizes.values())
         self.per_variant = self.count // len(self.variants)
-        self.rows = self._rows()
+        self.row = self._row_finder()
 
     def _variant(self, name: str) -> Scenario:
         changes, where = self.design.variants[name], f"{self.kind}.variants.{name}"
@@ -109,11 +109,11 @@ class Points:
             if key.rpartition(".")[0] == section and key not in self.design.parameters
         ]
 
-    def _rows(self) -> list[tuple[Any, ...]]:
-        """Return the parameters' values at each point of a variant."""
+    def _row_finder(self) -> Callable[[int], tuple[Any, ...]]:
+        """Return a function that gives the parameters' values at a point of a variant."""
         parameters = self.design.parameters
         if self.design.design == "factorial":
-            return list(itertools.product(*parameters.values()))
+            return list(itertools.product(*parameters.values())).__getitem__
         whole = [
             key.endswith(".count") or any(type(setting(v, key)) is int for v in self.variants)
             for key in parameters
@@ -123,16 +123,13 @@ class Points:
                 raise ScenarioError(
                     f"{self.kind}.parameters.{key}: takes whole numbers. Widen the range."
                 )
-        return [
-            tuple(map(designs.scaled, row, parameters.values(), whole))
-            for row in designs.unit_sample(self.design, self.seed)
-        ]
+        # Scaled on demand, so that a design too large for memory is refused quickly.
+        sample = designs.unit_sample(self.design, self.seed)
+        return lambda n: tuple(map(designs.scaled, sample[n].tolist(), parameters.values(), whole))
 
     def changes(self, point: int) -> dict[str, Any]:
         """Return what a point changes in its variant."""
-        changes = dict(
-            zip(self.design.parameters, self.rows[point % self.per_variant], strict=True)
-        )
+        changes = dict(zip(self.design.parameters, self.row(point % self.per_variant), strict=True))
         if self.design.seeds == "independent":
             changes["seed"] = designs.own_seed(self.seed, point)
         return changes
@@ -157,7 +154,7 @@ class Points:
         names = list(self.design.variants)
         parts = [f"variant {names[point // self.per_variant]}"] if names else []
         for key, value in zip(
-            self.design.parameters, self.rows[point % self.per_variant], strict=True
+            self.design.parameters, self.row(point % self.per_variant), strict=True
         ):
             parts.append(f"{key}={value:.6g}" if isinstance(value, float) else f"{key}={value}")
         return ", ".join(parts)

@@ -1,5 +1,7 @@
 """Uneven ground, weather, thinning and background mortality."""
 
+import os
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -55,6 +57,17 @@ def test_a_raster_gives_each_plant_its_nearest_cell(tmp_path, name, normalize):
     expected = expected / (soil.values.mean() if normalize else 1)
     assert_allclose(result.plant_ground[0], expected)
     assert_matches_twin(result, ground=expected)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="an open file cannot be replaced")
+def test_a_raster_that_was_replaced_is_read_anew(tmp_path):
+    for name, level in (("soil.nc", 1.0), ("new.nc", 2.0)):
+        centres = {"x": [101, 103], "y": [-49.25, -47.75]}
+        xr.DataArray(np.full((2, 2), level), centres, name="soil").to_netcdf(tmp_path / name)
+    ground = {"kind": "raster", "path": tmp_path / "soil.nc", "normalize": False}
+    with xr.open_dataset(tmp_path / "soil.nc", engine="netcdf4"):
+        (tmp_path / "new.nc").replace(tmp_path / "soil.nc")
+        assert (short_run(resources={"ground": ground}).plant_ground == 2).all()
 
 
 @pytest.mark.parametrize("boundary", ["torus", "open"])

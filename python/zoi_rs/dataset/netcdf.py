@@ -9,6 +9,7 @@ import xarray as xr
 
 from zoi_rs import _core
 from zoi_rs._files import PathLike, checked_path, existing_file, replacing
+from zoi_rs._netcdf import opened
 from zoi_rs.errors import InputError
 from zoi_rs.scenario.memory import available_bytes
 from zoi_rs.simulation.labels import FORMAT_VERSION
@@ -69,9 +70,7 @@ def open_dataset(path: PathLike) -> xr.Dataset:
     """Read a result into memory and close its file, which may then be overwritten."""
     file = existing_file(path)
     try:
-        with xr.open_dataset(
-            file.absolute(), engine="netcdf4", decode_times=False, decode_timedelta=False
-        ) as dataset:
+        with opened(file) as dataset:
             _check_format(dataset.attrs, path)
             _check_fits(dataset, path)
             return dataset.load()

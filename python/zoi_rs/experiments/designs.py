@@ -40,7 +40,7 @@ def _morris(samples: int, dimensions: int, random: Random) -> Rows:
         for moved in _order(dimensions, random):
             levels[moved] = (levels[moved] + MORRIS_LEVELS // 2) % MORRIS_LEVELS
             rows.append(list(levels))
-    return np.array(rows) / (MORRIS_LEVELS - 1)
+    return np.array(rows, dtype=np.float64) / (MORRIS_LEVELS - 1)
 
 
 def _halton(samples: int, base: int, random: Random) -> NDArray[np.float64]:

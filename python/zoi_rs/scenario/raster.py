@@ -38,10 +38,10 @@ def _check_size(source: str, cells: int) -> None:
 
 
 def read_netcdf(path: str, x: str, y: str, variable: str | None) -> dict[str, Any]:
-    import xarray as xr
+    from zoi_rs._netcdf import opened
 
     try:
-        with xr.open_dataset(path, engine="netcdf4", decode_times=False) as file:
+        with opened(Path(path)) as file:
             grids = [str(name) for name, values in file.data_vars.items() if values.ndim >= 2]
             name = _only_or_named(path, grids, variable)
             if name not in grids:

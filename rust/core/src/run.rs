@@ -77,7 +77,10 @@ fn run_replicate(runtime: &Runtime, scenario: &Scenario, number: u64) -> Result<
     let mut recorder = Recorder::default();
     for step in 0..=schedule.steps {
         runtime.check()?;
-        replicate.advance(step).map_err(during(step))?;
+        let complete_record = || recorder.complete(runtime, &scenario.bin_borders);
+        runtime
+            .beside(replicate.stand.len(), complete_record, || replicate.advance(step))
+            .map_err(during(step))?;
         let (stand, fates) = (&replicate.stand, &replicate.fates);
         for (plant, &fate) in fates.iter().enumerate().filter(|&(_, &fate)| fate != Fate::Alive) {
             recorder.note_death(fate, stand.size[plant]);
@@ -91,7 +94,7 @@ fn run_replicate(runtime: &Runtime, scenario: &Scenario, number: u64) -> Result<
             runtime.advance(1);
         }
         if schedule.is_recorded(step) {
-            recorder.record(runtime, &replicate.stand, &scenario.bin_borders);
+            recorder.record(runtime, &replicate.stand);
         }
         if let (Some(plants), Ok(snapshot)) =
             (&mut plants, schedule.snapshot_steps.binary_search(&step))
@@ -100,6 +103,7 @@ fn run_replicate(runtime: &Runtime, scenario: &Scenario, number: u64) -> Result<
             plants.take_snapshot(snapshot, stand, shares);
         }
     }
+    recorder.complete(runtime, &scenario.bin_borders);
     Ok(Output { series: recorder.series, plants })
 }
 

@@ -71,8 +71,8 @@ impl Runtime {
         if self.threads == 1 || tasks.len() < 2 {
             return tasks.try_for_each(checked);
         }
-        // Short runs of tasks keep both threads busy to the end of a pass.
-        let tasks = tasks.collect::<Vec<_>>().into_par_iter().with_max_len(4);
+        // Any task may be stolen, which keeps all threads busy to the end of a pass.
+        let tasks = tasks.collect::<Vec<_>>().into_par_iter().with_max_len(1);
         tasks.try_for_each(checked)
     }
 
@@ -85,6 +85,33 @@ impl Runtime {
     ) -> Result<()> {
         let tasks = items.chunks_mut(length).enumerate();
         self.each(tasks, |(number, chunk)| work(number * length, chunk))
+    }
+
+    /// As [`Self::chunks`], for work so costly that waiting for a whole last chunk would show.
+    pub fn fine_chunks<T: Send>(
+        &self,
+        items: &mut [T],
+        work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let length = if items.len() > CHUNK { CHUNK / 8 } else { CHUNK };
+        self.chunks(items, length, work)
+    }
+
+    /// Run `main`, and leave `side`, a pass over `items` items, to another thread meanwhile.
+    pub fn beside<T>(
+        &self,
+        items: usize,
+        side: impl FnOnce() + Send,
+        main: impl FnOnce() -> T,
+    ) -> T {
+        if self.threads == 1 || items <= CHUNK {
+            side();
+            return main();
+        }
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| side());
+            main()
+        })
     }
 
     /// Run two cheap passes over `items` items.

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use crate::error::Result;
-use crate::runtime::{CHUNK, Runtime, Spares};
+use crate::runtime::{Runtime, Spares};
 use crate::simd::{LANES, vectorized};
 use crate::space::{DiscIndex, Plot, Search};
 
@@ -39,7 +39,7 @@ impl Contacts {
         self.index.rebuild(runtime, positions, radius)?;
         self.rivals.resize(positions[0].len(), ALONE);
         let (index, spares) = (&self.index, &self.spares);
-        runtime.chunks(&mut self.rivals, CHUNK, |start, rivals| {
+        runtime.fine_chunks(&mut self.rivals, |start, rivals| {
             spares.with(|Search { near, .. }| {
                 vectorized!(runtime.level, |simd| {
                     for (rival, disc) in rivals.iter_mut().zip(start..) {

@@ -65,12 +65,20 @@ struct Interval {
     steps: f64,
 }
 
+/// A record whose statistics are still to be worked out from the recorder's copy of the sizes.
+struct Pending {
+    interval: Interval,
+    area: f64,
+    crowns: f64,
+}
+
 /// Gathers the series of one replicate.
 #[derive(Default)]
 pub struct Recorder {
     pub series: Series,
     interval: Interval,
     sorted: Vec<u64>,
+    pending: Option<Pending>,
 }
 
 impl Recorder {
@@ -86,7 +94,8 @@ impl Recorder {
         }
     }
 
-    pub fn record(&mut self, runtime: &Runtime, stand: &Stand, bin_borders: &[f64]) {
+    /// Copy what a record needs, so that the stand can move on. [`Self::complete`] must follow.
+    pub fn record(&mut self, runtime: &Runtime, stand: &Stand) {
         let mut crowns = 0.0;
         self.sorted.clear();
         runtime.both(
@@ -94,10 +103,19 @@ impl Recorder {
             || self.sorted.extend(stand.size.iter().map(|size| size.to_bits())),
             || crowns = stand.crown.iter().fold(0.0, |sum, radius| sum + radius * radius),
         );
+        let interval = std::mem::take(&mut self.interval);
+        self.pending = Some(Pending { interval, area: stand.plot.area(), crowns });
+    }
+
+    /// Add the last record to the series, unless that is done.
+    pub fn complete(&mut self, runtime: &Runtime, bin_borders: &[f64]) {
+        let Some(Pending { interval, area, crowns }) = self.pending.take() else {
+            return;
+        };
         runtime.sort(&mut self.sorted);
         let Statistics { mean, gini, cv, skewness } = Statistics::of_sorted(&self.sorted);
-        let Interval { deaths, removed_size, weather, steps } = std::mem::take(&mut self.interval);
-        let (count, area, spread) = (stand.len() as f64, stand.plot.area(), 1.0 + cv * cv);
+        let Interval { deaths, removed_size, weather, steps } = interval;
+        let (count, spread) = (self.sorted.len() as f64, 1.0 + cv * cv);
         let values: [f64; MEASURES.len()] = [
             count / area,
             mean,
@@ -113,7 +131,7 @@ impl Recorder {
         for (column, value) in self.series.measures.iter_mut().zip(values) {
             column.push(value);
         }
-        self.series.count.push(stand.len() as i64);
+        self.series.count.push(self.sorted.len() as i64);
         self.series.deaths.extend(deaths);
         count_bins(&self.sorted, bin_borders, &mut self.series.size_counts);
     }

@@ -7,7 +7,7 @@ pub use batch::{Batch, Neighbourhood, Pairs};
 pub use weighting::Weighting;
 
 use crate::error::{Error, Result};
-use crate::runtime::{CHUNK, Runtime, Spares};
+use crate::runtime::{Runtime, Spares};
 use crate::simd::{LANES, Simd, vectorized};
 use crate::space::{Axis, DiscIndex, NeighbourLists, Search};
 use crate::stand::Stand;
@@ -111,7 +111,7 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
         }
         let (rule, index, spares) = ((self.rule, self.axes), &self.index, &self.spares);
         let rank = self.rule.weighting().column(stand);
-        runtime.chunks(shares, CHUNK, |start, shares| {
+        runtime.fine_chunks(shares, |start, shares| {
             spares.with(|work| {
                 for (shares, first) in shares.chunks_mut(LANES).zip((start..).step_by(LANES)) {
                     index.search(runtime.level, first..first + shares.len(), &mut work.search);

@@ -6,19 +6,25 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: demo test lint format bench wheel clean
+.PHONY: demo test test-rust lint lint-rust lint-python format bench wheel clean
 
 demo: $(VENV)/.built
 	$(BIN)/zoi-rs simulate scenarios/i2_g4.yaml -o i2_g4.nc
 	$(BIN)/zoi-rs plot i2_g4.nc -o i2_g4.png
 
-test: $(VENV)/.built $(VENV)/.group-test
-	cargo test --locked --package zoi-core --lib
+test: $(VENV)/.built $(VENV)/.group-test test-rust
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: $(VENV)/.built $(VENV)/.group-lint
+test-rust:
+	cargo test --locked --package zoi-core --lib
+
+lint: lint-rust lint-python
+
+lint-rust: $(VENV)/.created
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+lint-python: $(VENV)/.built $(VENV)/.group-lint
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy

@@ -100,7 +100,7 @@ def test_hegyi_from_siplab(field_data):
 
 
 COARSE = pytest.mark.xfail(
-    strict=True, reason="316 points are off by 0.0077 if one plant takes all"
+    strict=True, reason="316 points are off by up to 0.0078 if one plant takes all"
 )
 
 

@@ -130,11 +130,11 @@ def _design_coordinates(points: Points) -> dict[str, Any]:
         add("variant", "variant", list(design.variants))
     if "sample" in points.sizes:
         add("sample", "sample", range(points.sizes["sample"]))
-    rows = [points.row(n) for n in range(points.sizes.get("sample", 0))]
-    for column, (key, given) in enumerate(design.parameters.items()):
+    rows = [points.parameters(n) for n in range(points.sizes.get("sample", 0))]
+    for key, given in design.parameters.items():
         if design.design == "factorial":
             add(key, key, given)
         else:
-            add(key, "sample", [row[column] for row in rows])
+            add(key, "sample", [row[key] for row in rows])
             coords[key][2]["scale"] = given.scale
     return coords

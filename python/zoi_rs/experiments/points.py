@@ -76,7 +76,7 @@ class Points:
         self.sizes = design._sizes()
         self.count = math.prod(self.sizes.values())
         self.per_variant = self.count // len(self.variants)
-        self.row = self._row_finder()
+        self._row = self._row_finder()
 
     def _variant(self, name: str) -> Scenario:
         changes, where = self.design.variants[name], f"{self.kind}.variants.{name}"
@@ -127,9 +127,12 @@ class Points:
         sample = designs.unit_sample(self.design, self.seed)
         return lambda n: tuple(map(designs.scaled, sample[n].tolist(), parameters.values(), whole))
 
+    def parameters(self, point: int) -> dict[str, Any]:
+        return dict(zip(self.design.parameters, self._row(point % self.per_variant), strict=True))
+
     def changes(self, point: int) -> dict[str, Any]:
         """Return what a point changes in its variant."""
-        changes = dict(zip(self.design.parameters, self.row(point % self.per_variant), strict=True))
+        changes = self.parameters(point)
         if self.design.seeds == "independent":
             changes["seed"] = designs.own_seed(self.seed, point)
         return changes
@@ -153,9 +156,7 @@ class Points:
     def describe(self, point: int) -> str:
         names = list(self.design.variants)
         parts = [f"variant {names[point // self.per_variant]}"] if names else []
-        for key, value in zip(
-            self.design.parameters, self.row(point % self.per_variant), strict=True
-        ):
+        for key, value in self.parameters(point).items():
             parts.append(f"{key}={value:.6g}" if isinstance(value, float) else f"{key}={value}")
         return ", ".join(parts)
 

@@ -48,7 +48,7 @@ clean:
 
 $(VENV)/.created:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2"
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.13,<2"
 	touch $@
 
 $(VENV)/.built: $(VENV)/.created pyproject.toml $(RUST)

@@ -7,7 +7,7 @@ from pathlib import Path
 import zoi_rs as zoi
 from timing import Rows, i2_g4, mean_times, show
 from zoi_rs import _core
-from zoi_rs.experiments.points import Points
+from zoi_rs.experiments.design.points import Points
 from zoi_rs.simulation.machine import thread_count, vector_level
 from zoi_rs.simulation.settings import engine_settings
 

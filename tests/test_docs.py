@@ -10,7 +10,7 @@ import matplotlib
 import pytest
 
 import zoi_rs as zoi
-from zoi_rs.scenario import yaml_text
+from zoi_rs.scenario.files import yaml_text
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

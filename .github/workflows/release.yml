@@ -42,7 +42,7 @@ jobs:
           zoi-rs init i2_g4
           zoi-rs simulate i2_g4.yaml -o o.nc
           zoi-rs plot o.nc -o o.png
-          python -m pytest tests/engine tests/results
+          python -m pytest tests/engine tests/dataset
       - uses: actions/upload-artifact@v4
         with:
           name: dist-${{ matrix.runner }}

@@ -6,21 +6,16 @@ from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
 
 import xarray as xr
 
-from zoi_rs.analysis import (
-    modes,
-    patterns,
-    peak,
-    replicates,
-    size_classes,
-    snapshots,
-    stand_maps,
-    thinning,
-)
-from zoi_rs.analysis.results import recorded_scenario
+from zoi_rs.analysis.plumbing import replicates
+from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario
+from zoi_rs.analysis.reports import wiegand_patterns
+from zoi_rs.analysis.sizes import modes, peak, size_classes, snapshots
+from zoi_rs.analysis.spatial import of_snapshots
+from zoi_rs.analysis.thinning import thinning_line as thinning
 from zoi_rs.dataset import tidy
 
 if TYPE_CHECKING:
-    from zoi_rs.plots.stand_plots import StandPlots
+    from zoi_rs.plots.stands.accessor import StandPlots
     from zoi_rs.scenario import Scenario
 
 _Options = ParamSpec("_Options")
@@ -48,7 +43,7 @@ class ZoiAccessor:
     replicate_mean = _method(replicates.replicate_mean)
     at_mean_size = _method(peak.at_mean_size)
     peak_inequality = _method(peak.peak_inequality)
-    patterns = _method(patterns.patterns)
+    patterns = _method(wiegand_patterns.patterns)
     thinning_line = _method(thinning.thinning_line)
     local_slopes = _method(thinning.local_slopes)
 
@@ -58,11 +53,11 @@ class ZoiAccessor:
     convert_sizes = _method(snapshots.convert_sizes)
     size_modes = _method(modes.snapshot_modes)
     size_class_rates = _method(size_classes.snapshot_rates)
-    clark_evans = _method(stand_maps.clark_evans)
-    ripley_k = _method(stand_maps.ripley_k)
-    pair_correlation = _method(stand_maps.pair_correlation)
-    hegyi = _method(stand_maps.hegyi)
-    initial_competitive_effect = _method(stand_maps.initial_competitive_effect)
+    clark_evans = _method(of_snapshots.clark_evans)
+    ripley_k = _method(of_snapshots.ripley_k)
+    pair_correlation = _method(of_snapshots.pair_correlation)
+    hegyi = _method(of_snapshots.hegyi)
+    initial_competitive_effect = _method(of_snapshots.initial_competitive_effect)
 
     to_tidy = _method(tidy.to_tidy)
     to_csv = _method(tidy.to_csv)
@@ -70,7 +65,7 @@ class ZoiAccessor:
     @property
     def plot(self) -> "StandPlots":
         """The figures, such as `ds.zoi.plot.overview()`."""
-        from zoi_rs.plots.stand_plots import StandPlots
+        from zoi_rs.plots.stands.accessor import StandPlots
 
         return StandPlots(self._ds)
 

@@ -1,7 +1,10 @@
 """The errors and warnings that users meet. Each message names the cause and the fix."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
 
 class ZoiError(Exception):
@@ -26,6 +29,15 @@ class MissingExtraError(ZoiError, ImportError):
 
 class ZoiWarning(UserWarning):
     """Something was left out, assumed or is doubtful, and the result depends on it."""
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's code that led here."""
+    package = str(Path(__file__).parent)
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ZoiWarning, stacklevel=level)
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

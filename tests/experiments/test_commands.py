@@ -6,8 +6,8 @@ import pytest
 
 import zoi_rs as zoi
 from experiments.stands import RANGES, SMALL, sampled, swept
-from zoi_rs.experiments.plan import check_experiments
-from zoi_rs.scenario import bundled, yaml_text
+from zoi_rs.experiments.preflight import check_experiments
+from zoi_rs.scenario.files import bundled, yaml_text
 
 matplotlib.use("agg")
 pytestmark = pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import zoi_rs as zoi
 from experiments.stands import SMALL, assert_point_is, assert_same_bits, sampled, swept
-from zoi_rs.experiments import batches
-from zoi_rs.experiments.points import Points
+from zoi_rs.experiments.design.points import Points
+from zoi_rs.experiments.running import batches
 
 BASE = zoi.Scenario(**SMALL)
 

@@ -7,10 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zoi_rs as zoi
-from zoi_rs.reproduce import adler, aikman, velazquez_designs, wiegand_variants
-from zoi_rs.reproduce.adler_approximation import Approximation
-from zoi_rs.reproduce.measuring import clear_modes
-from zoi_rs.reproduce.report import Effort
+from zoi_rs.reproduce.adler import claims as adler
+from zoi_rs.reproduce.adler.approximation import Approximation
+from zoi_rs.reproduce.aikman import claims as aikman
+from zoi_rs.reproduce.common.measuring import clear_modes
+from zoi_rs.reproduce.common.report import Effort
+from zoi_rs.reproduce.velazquez import designs as velazquez_designs
+from zoi_rs.reproduce.wiegand import variants as wiegand_variants
 
 
 @pytest.mark.parametrize("count", [1, 2, 4])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import zoi_rs as zoi
-from zoi_rs.reproduce.measuring import clear_modes, living_sizes
-from zoi_rs.scenario import bundled
+from zoi_rs.reproduce.common.measuring import clear_modes, living_sizes
+from zoi_rs.scenario.files import bundled
 
 pytestmark = pytest.mark.filterwarnings("error::zoi_rs.errors.ZoiWarning")
 

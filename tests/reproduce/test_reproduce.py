@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from zoi_rs.reproduce import output
+from zoi_rs.reproduce.common.report import Claim, Effort, Report, Table
 from zoi_rs.reproduce.papers import PAPERS, find_paper
-from zoi_rs.reproduce.report import Claim, Effort, Report, Table
 
 DOCS = Path(__file__).parents[2] / "docs"
 # Effects so large that they show even in a quick run: words of the claim, and its verdict

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from zoi_rs._files import check_writable
-from zoi_rs.cli import table_options
 from zoi_rs.cli.console import JsonOption, format_cell, print_json, print_table
+from zoi_rs.cli.table_options import TableOptions
 from zoi_rs.errors import InputError
 
 if TYPE_CHECKING:
-    from zoi_rs.analysis.inventory import Inventory
+    from zoi_rs.analysis.reports.inventory import Inventory
 
 _SIZE_COLUMNS = {
     "count": "count",
@@ -90,26 +90,22 @@ def analyze(
         Path | None, typer.Option(help="Write a CSV file of the rows with their spatial indices.")
     ] = None,
     as_json: JsonOption = False,
-    encoding: table_options.EncodingOption = None,
-    separator: table_options.SeparatorOption = None,
-    decimal: table_options.DecimalOption = None,
-    thousands: table_options.ThousandsOption = None,
-    header_row: table_options.HeaderRowOption = None,
-    sheet: table_options.SheetOption = None,
-    na: table_options.NaOption = None,
+    *,
+    reading: TableOptions,
 ) -> None:
     """Describe measured stands: size inequality, modes and spatial pattern."""
     from zoi_rs import fielddata
-    from zoi_rs.analysis import checks, inventory
-    from zoi_rs.analysis.modes import MAX_COMPONENTS
+    from zoi_rs.analysis.plumbing import arguments
+    from zoi_rs.analysis.reports import inventory
+    from zoi_rs.analysis.sizes.modes import MAX_COMPONENTS
 
     mode_options = map_options = zones = None
     if modes or max_components is not None or resolution is not None:
         mode_options = inventory.ModeOptions(max_components or MAX_COMPONENTS, resolution)
     if zone_radius is not None:
         zones = inventory.Zones(
-            checks.positive(zone_radius, "--zone-radius"),
-            checks.positive(zone_exponent, "--zone-exponent"),
+            arguments.positive(zone_radius, "--zone-radius"),
+            arguments.positive(zone_exponent, "--zone-exponent"),
             asymmetry,
             "area" if weight is _Weight.AREA else "size",
             grid,
@@ -122,16 +118,7 @@ def analyze(
         raise InputError("Spatial statistics need the columns of positions: give both --x and --y.")
     _check_outputs(file, [path for path in (output, trees) if path])
 
-    table = fielddata.read_table(
-        file,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        thousands=thousands,
-        header_row=header_row,
-        sheet=sheet,
-        na=na,
-    )
+    table = reading.read(file)
     found = inventory.describe_inventory(table, size, by or (), mode_options, map_options)
     if output:
         fielddata.write_csv(found.table(), output)

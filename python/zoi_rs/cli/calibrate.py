@@ -7,18 +7,10 @@ import typer
 
 from zoi_rs.cli.calibration_report import calibration_report, print_calibration
 from zoi_rs.cli.console import (
-    JsonOption,
-    QuietOption,
-    ScenarioArgument,
-    SetOption,
-    ThreadsOption,
     print_json,
 )
 from zoi_rs.cli.experiment import (
-    OutputOption,
-    PlotOption,
-    ResumeOption,
-    SchedulerOption,
+    ExperimentOptions,
     check_outputs,
     input_files,
     run_and_save,
@@ -26,48 +18,29 @@ from zoi_rs.cli.experiment import (
 
 
 def calibrate(
-    file: ScenarioArgument,
-    output: OutputOption = None,
-    changes: SetOption = None,
-    threads: ThreadsOption = None,
-    scheduler: SchedulerOption = None,
-    resume: ResumeOption = False,
-    plot: PlotOption = None,
+    options: ExperimentOptions,
     csv: Annotated[
         Path | None, typer.Option("--csv", metavar="FILE", help="Write the accepted points.")
     ] = None,
-    quiet: QuietOption = False,
-    as_json: JsonOption = False,
 ) -> None:
     """Find the variants and parameter values that meet all of a scenario's patterns."""
-    from zoi_rs.scenario.loading import load_with_changes, parse_assignments
 
-    scenario = load_with_changes(file, parse_assignments(changes))
-    output = output or Path(f"{file.stem}.nc")
-    check_outputs([output, csv], plot, input_files(file, scenario))
+    scenario, output = options.load(), options.result_path
+    check_outputs([output, csv], options.plot, input_files(options.file, scenario))
 
-    from zoi_rs.experiments import calibration
+    from zoi_rs.experiments.calibration import rejection
     from zoi_rs.fielddata import write_csv
 
-    result = run_and_save(
-        calibration.calibrate,
-        file,
-        scenario,
-        output,
-        scheduler=scheduler,
-        threads=threads,
-        resume=resume,
-        quiet=quiet,
-    )
+    result = run_and_save(rejection.calibrate, scenario, options)
     if csv is not None:
-        write_csv(calibration.accepted_samples(result), csv)
-    if as_json:
+        write_csv(rejection.accepted_samples(result), csv)
+    if options.as_json:
         print_json(calibration_report(result))
-    elif not quiet:
+    elif not options.quiet:
         print_calibration(calibration_report(result))
         typer.echo(f"Saved {output}")
-    if plot is not None:
-        from zoi_rs.plots.calibration import plot_calibration
+    if options.plot is not None:
+        from zoi_rs.plots.experiments.calibration import plot_calibration
         from zoi_rs.plots.style import save_figure
 
-        save_figure(plot_calibration(result), plot)
+        save_figure(plot_calibration(result), options.plot)

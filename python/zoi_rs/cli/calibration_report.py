@@ -13,7 +13,7 @@ _ROWS_SHOWN = 40
 
 
 def calibration_report(result: "xr.Dataset") -> dict[str, Any]:
-    from zoi_rs.experiments.calibration import parameter_summary, pattern_table
+    from zoi_rs.experiments.calibration.rejection import parameter_summary, pattern_table
 
     table = pattern_table(result)
     settings = table.index.to_frame(index=False).to_dict("records")

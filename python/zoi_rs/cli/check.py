@@ -17,11 +17,11 @@ def _without_tables(settings: Any) -> Any:
 def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption = False) -> None:
     """Check a scenario, with every point of a sweep, and print it with defaults filled in."""
     from zoi_rs.errors import ScenarioError
-    from zoi_rs.experiments.plan import check_experiments
-    from zoi_rs.scenario import yaml_text
-    from zoi_rs.scenario.consistency import cautions
-    from zoi_rs.scenario.loading import load_with_changes, parse_assignments
-    from zoi_rs.scenario.memory import check_memory
+    from zoi_rs.experiments.preflight import check_experiments
+    from zoi_rs.scenario.building.consistency import cautions
+    from zoi_rs.scenario.derived.memory import check_memory
+    from zoi_rs.scenario.files import yaml_text
+    from zoi_rs.scenario.files.loading import load_with_changes, parse_assignments
 
     scenario = load_with_changes(file, parse_assignments(changes))
     try:

@@ -1,34 +1,37 @@
 """What `sweep` and `calibrate` share: their options, and a run that loses nothing."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from zoi_rs.cli.console import progress_bar
+from zoi_rs.cli.run_options import RunOptions
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from zoi_rs.scenario import Scenario
 
-OutputOption = Annotated[
-    Path | None,
-    typer.Option("--output", "-o", help="The result file; NAME.nc in this folder if left out."),
-]
-SchedulerOption = Annotated[
-    str | None,
-    typer.Option(
-        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not on threads."
-    ),
-]
-ResumeOption = Annotated[
-    bool, typer.Option("--resume", help="Finish a stopped run from its checkpoint.")
-]
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw a figure: PNG, PDF or SVG.")
 ]
+
+
+@dataclass(frozen=True)
+class ExperimentOptions(RunOptions):
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not on threads."
+        ),
+    ] = None
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Finish a stopped run from its checkpoint.")
+    ] = False
+    plot: PlotOption = None
 
 
 def check_outputs(outputs: Iterable[Path | None], plot: Path | None, inputs: list[Any]) -> None:
@@ -52,7 +55,7 @@ def check_outputs(outputs: Iterable[Path | None], plot: Path | None, inputs: lis
 
 def input_files(file: Path, scenario: "Scenario") -> list[Any]:
     """Return the scenario's file and the tables that it and its variants read."""
-    from zoi_rs.scenario.tables import input_paths
+    from zoi_rs.scenario.sections.tables import input_paths
 
     def paths(changes: dict[str, Any]) -> list[Any]:
         own = [v for k, v in changes.items() if str(k).endswith("path") and isinstance(v, str)]
@@ -63,34 +66,30 @@ def input_files(file: Path, scenario: "Scenario") -> list[Any]:
 
 
 def run_and_save(
-    run: Callable[..., "xr.Dataset"],
-    file: Path,
-    scenario: "Scenario",
-    output: Path,
-    *,
-    scheduler: str | None,
-    threads: int | None,
-    resume: bool,
-    quiet: bool,
+    run: Callable[..., "xr.Dataset"], scenario: "Scenario", options: ExperimentOptions
 ) -> "xr.Dataset":
     """Run with a checkpoint beside the output, which is removed once the result is saved."""
     from zoi_rs.dataset.netcdf import save
     from zoi_rs.errors import InputError, ScenarioError, SimulationError
-    from zoi_rs.experiments.checkpoint import holds_points
-    from zoi_rs.experiments.cluster import connected
-    from zoi_rs.experiments.scheduling import LOST
+    from zoi_rs.experiments.running.checkpoint import holds_points
+    from zoi_rs.experiments.running.cluster import connected
+    from zoi_rs.experiments.running.scheduling import LOST
 
+    output = options.result_path
     checkpoint = output.with_name(f"{output.name}.checkpoint")
     existed = checkpoint.exists()
     kept = f"Finished points are kept in {checkpoint}: run the command again with --resume."
     try:
-        with connected(scheduler) as client, progress_bar("Running", quiet) as progress:
+        with (
+            connected(options.scheduler) as client,
+            progress_bar("Running", options.quiet) as progress,
+        ):
             result = run(
                 scenario,
                 client,
-                threads=threads,
+                threads=options.threads,
                 checkpoint=checkpoint,
-                resume=resume,
+                resume=options.resume,
                 progress=progress,
             )
         try:
@@ -101,7 +100,7 @@ def run_and_save(
         if not existed and not holds_points(checkpoint):
             checkpoint.unlink(missing_ok=True)
         advice = f" {kept}" if isinstance(error, SimulationError) and checkpoint.exists() else ""
-        raise type(error)(f"{file}: {error}{advice}") from None
+        raise type(error)(f"{options.file}: {error}{advice}") from None
     except KeyboardInterrupt:
         typer.echo(f"Stopped. {kept}" if holds_points(checkpoint) else "Stopped.", err=True)
         raise typer.Exit(130) from None

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from zoi_rs.cli import table_options
 from zoi_rs.cli.console import JsonOption, print_json, progress_bar
 from zoi_rs.cli.fit_report import print_report
+from zoi_rs.cli.table_options import TableOptions
 from zoi_rs.errors import InputError
 
 
@@ -83,13 +83,8 @@ def fit(
     posterior: Annotated[Path | None, _option("Sample and save the posterior.", "OUT.nc")] = None,
     scenario: Annotated[Path | None, _option("Write the fit as a scenario.", "OUT.yaml")] = None,
     years: Annotated[float | None, _option("The scenario's length; 20 if left out.")] = None,
-    encoding: table_options.EncodingOption = None,
-    separator: table_options.SeparatorOption = None,
-    decimal: table_options.DecimalOption = None,
-    thousands: table_options.ThousandsOption = None,
-    header_row: table_options.HeaderRowOption = None,
-    sheet: table_options.SheetOption = None,
-    na: table_options.NaOption = None,
+    *,
+    reading: TableOptions,
     as_json: JsonOption = False,
 ) -> None:
     """Fit a growth model to repeated tree measurements.
@@ -98,10 +93,10 @@ def fit(
     """
     import pandas as pd
 
-    from zoi_rs.analysis.checks import positive
-    from zoi_rs.fielddata import read_table, write_csv
-    from zoi_rs.fitting.by_plot import fit_each, sample_each
-    from zoi_rs.fitting.census import read_census
+    from zoi_rs.analysis.plumbing.arguments import positive
+    from zoi_rs.census.reading import read_census
+    from zoi_rs.fielddata import write_csv
+    from zoi_rs.fitting.nord_larsen.by_plot import fit_each, sample_each
 
     spatial_options = _given(asymmetry=asymmetry, torus=torus, buffer=buffer, ensemble=ensemble)
     stand_options = _given(
@@ -117,16 +112,7 @@ def fit(
 
         check_format(figure)
 
-    table = read_table(
-        file,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        thousands=thousands,
-        header_row=header_row,
-        sheet=sheet,
-        na=na,
-    )
+    table = reading.read(file)
     has_map = x or y or (spatial and {"x", "y"} <= {str(name).casefold() for name in table.columns})
     census = read_census(
         table,
@@ -152,7 +138,7 @@ def fit(
     fits: dict[str, Any]
     posteriors = {}
     if spatial:
-        from zoi_rs.fitting.spatial import fit_spatial_growth
+        from zoi_rs.fitting.velazquez.spatial import fit_spatial_growth
 
         # Its doubts are part of the report.
         with progress_bar("Fitting") as progress, warnings.catch_warnings(action="ignore"):
@@ -167,13 +153,13 @@ def fit(
     (print_json if as_json else print_report)(report)
 
     if posterior:
-        from zoi_rs.fitting.posterior import save_posteriors
+        from zoi_rs.fitting.nord_larsen.posterior import save_posteriors
 
         save_posteriors(posteriors, posterior)
     if residuals:
         write_csv(pd.concat([each.residuals() for each in fits.values()]), residuals)
     if scenario:
-        from zoi_rs.fitting.projection import save_scenario
+        from zoi_rs.fitting.nord_larsen.projection import save_scenario
 
         (single,) = fits.values()
         save_scenario(single.scenario(**_given(years=years)), scenario)

@@ -21,7 +21,7 @@ def init(
     """Write a bundled, commented scenario, with any table that it reads."""
     from zoi_rs._files import check_writable, replacing
     from zoi_rs.errors import InputError
-    from zoi_rs.scenario import bundled
+    from zoi_rs.scenario.files import bundled
 
     if name is None:
         print_table(["name", "scenario"], [(each, bundled.title(each)) for each in bundled.names()])

@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from zoi_rs.cli.option_groups import with_groups_spelt_out
 from zoi_rs.errors import ZoiError, ZoiWarning
 
 # Each is a function of that name in the module of that name.
@@ -38,7 +39,9 @@ app = typer.Typer(
 for _name in _COMMANDS:
     _command = getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name)
     # Given outright, a summary is wrapped in the list of commands rather than cut off.
-    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(
+        with_groups_spelt_out(_command)
+    )
 
 
 def _print_version(asked: bool) -> None:

@@ -60,7 +60,7 @@ def plot(
 
     from zoi_rs import open_dataset
     from zoi_rs.plots import style
-    from zoi_rs.plots.stand_plots import StandPlots
+    from zoi_rs.plots.stands.accessor import StandPlots
 
     is_gif = output.suffix.lower() == ".gif"
     kind = (kind or ("animate" if is_gif else "overview")).lower().replace("-", "_")

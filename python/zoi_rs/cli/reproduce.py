@@ -28,8 +28,8 @@ def reproduce(
     All five papers take a few minutes. A claim that fails is a result: the exit status stays 0.
     """
     from zoi_rs.reproduce import output as reports
+    from zoi_rs.reproduce.common.report import Effort
     from zoi_rs.reproduce.papers import PAPERS, find_paper
-    from zoi_rs.reproduce.report import Effort
 
     papers = PAPERS if paper is None else (find_paper(paper),)
     output = output.expanduser()

@@ -58,9 +58,10 @@ def sensitivity(
     """Show which parameters of a sweep matter: by regression, or by Morris or Sobol indices."""
     from zoi_rs.dataset.netcdf import open_dataset
     from zoi_rs.errors import InputError
-    from zoi_rs.experiments import indices, regression, sweeps
+    from zoi_rs.experiments import sweeps
+    from zoi_rs.experiments.sensitivity import indices, regression
     from zoi_rs.fielddata import write_csv
-    from zoi_rs.scenario.loading import parse_assignments
+    from zoi_rs.scenario.files.loading import parse_assignments
 
     check_outputs([csv], plot, [result])
     ds = open_dataset(result)
@@ -93,7 +94,7 @@ def sensitivity(
     else:
         _print(figures, dims)
     if plot is not None:
-        from zoi_rs.plots.sensitivity import plot_sensitivity
+        from zoi_rs.plots.experiments.sensitivity import plot_sensitivity
         from zoi_rs.plots.style import save_figure
 
         save_figure(plot_sensitivity(found), plot)

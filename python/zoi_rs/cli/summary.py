@@ -32,7 +32,7 @@ def summary(
     as_json: JsonOption = False,
 ) -> None:
     """Show the main figures of a result, with 95% intervals over replicates."""
-    from zoi_rs.analysis.summary import summarise
+    from zoi_rs.analysis.reports.summary import summarise
     from zoi_rs.dataset.netcdf import open_dataset
 
     ds = open_dataset(result)
@@ -46,7 +46,7 @@ def summary(
 
 def print_summary(ds: "xr.Dataset", confidence: float | None = None) -> None:
     """Print a short account of a run or sweep. Without intervals, SciPy is not loaded."""
-    from zoi_rs.analysis.summary import summarise
+    from zoi_rs.analysis.reports.summary import summarise
     from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 
     is_run = RUN_DIMENSIONS.issuperset(ds.dims)

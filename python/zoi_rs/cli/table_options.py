@@ -1,35 +1,50 @@
 """The options of every command that reads a table. They are those of `read_table`."""
 
-from typing import Annotated
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-EncodingOption = Annotated[
-    str | None,
-    typer.Option("--encoding", metavar="NAME", help="The table's code page, such as cp1250."),
-]
-SeparatorOption = Annotated[
-    str | None,
-    typer.Option("--separator", metavar="SIGN", help="Between cells: one sign, tab or space."),
-]
-DecimalOption = Annotated[
-    str | None, typer.Option("--decimal", metavar="SIGN", help="The decimal mark: '.' or ','.")
-]
-ThousandsOption = Annotated[
-    str | None,
-    typer.Option("--thousands", metavar="SIGN", help="The thousands mark: '.', ',' or space."),
-]
-HeaderRowOption = Annotated[
-    int | None,
-    typer.Option(
-        "--header-row", metavar="LINE", min=0, help="The line of the column names; 0 for none."
-    ),
-]
-SheetOption = Annotated[
-    str | None,
-    typer.Option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1."),
-]
-NaOption = Annotated[
-    list[str] | None,
-    typer.Option("--na", metavar="TEXT", help="A spelling of a missing value. Repeatable."),
-]
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    encoding: Annotated[
+        str | None,
+        typer.Option("--encoding", metavar="NAME", help="The table's code page, such as cp1250."),
+    ] = None
+    separator: Annotated[
+        str | None,
+        typer.Option("--separator", metavar="SIGN", help="Between cells: one sign, tab or space."),
+    ] = None
+    decimal: Annotated[
+        str | None, typer.Option("--decimal", metavar="SIGN", help="The decimal mark: '.' or ','.")
+    ] = None
+    thousands: Annotated[
+        str | None,
+        typer.Option("--thousands", metavar="SIGN", help="The thousands mark: '.', ',' or space."),
+    ] = None
+    header_row: Annotated[
+        int | None,
+        typer.Option(
+            "--header-row", metavar="LINE", min=0, help="The line of the column names; 0 for none."
+        ),
+    ] = None
+    sheet: Annotated[
+        str | None,
+        typer.Option(
+            "--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1."
+        ),
+    ] = None
+    na: Annotated[
+        list[str] | None,
+        typer.Option("--na", metavar="TEXT", help="A spelling of a missing value. Repeatable."),
+    ] = None
+
+    def read(self, file: Path) -> "pd.DataFrame":
+        from zoi_rs.fielddata import read_table
+
+        return read_table(file, **asdict(self))

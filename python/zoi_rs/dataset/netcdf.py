@@ -11,7 +11,7 @@ from zoi_rs import _core
 from zoi_rs._files import PathLike, checked_path, existing_file, replacing
 from zoi_rs._netcdf import opened
 from zoi_rs.errors import InputError
-from zoi_rs.scenario.memory import available_bytes
+from zoi_rs.scenario.derived.memory import available_bytes
 from zoi_rs.simulation.labels import FORMAT_VERSION
 
 _STAMP = {"zoi_rs_version": _core.__version__, "format_version": FORMAT_VERSION}

@@ -1,1 +1,1 @@
-"""Many runs at once: sweeps, sensitivity and calibration. `plan` and `designs` need no NumPy."""
+"""Many runs at once: sweeps, sensitivity and calibration."""

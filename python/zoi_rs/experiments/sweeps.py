@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs._files import PathLike
-from zoi_rs.analysis.results import recorded_scenario, require
+from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario, require
 from zoi_rs.errors import InputError
-from zoi_rs.experiments import measures
-from zoi_rs.experiments.collecting import Collected, described, level_array
-from zoi_rs.experiments.plan import AT_LAST_RECORD, plan_sweep
-from zoi_rs.experiments.points import Points
-from zoi_rs.experiments.running import Progress, run_experiment
+from zoi_rs.experiments.design.plan import AT_LAST_RECORD, plan_sweep
+from zoi_rs.experiments.design.points import Points
+from zoi_rs.experiments.running import measures
+from zoi_rs.experiments.running.collecting import Collected, described, level_array
+from zoi_rs.experiments.running.execution import Progress, run_experiment
 from zoi_rs.scenario import Scenario, ScenarioLike
 
 

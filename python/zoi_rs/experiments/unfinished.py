@@ -4,14 +4,13 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs._files import PathLike, existing_file
-from zoi_rs.analysis.results import warn
-from zoi_rs.errors import InputError
-from zoi_rs.experiments.calibration import calibration_dataset
-from zoi_rs.experiments.checkpoint import holds_points, stored_batches, stored_header
-from zoi_rs.experiments.collecting import Collected
-from zoi_rs.experiments.plan import plan_sweep
+from zoi_rs.errors import InputError, warn
+from zoi_rs.experiments.calibration.rejection import calibration_dataset
+from zoi_rs.experiments.calibration.targets import plan_calibration
+from zoi_rs.experiments.design.plan import plan_sweep
+from zoi_rs.experiments.running.checkpoint import holds_points, stored_batches, stored_header
+from zoi_rs.experiments.running.collecting import Collected
 from zoi_rs.experiments.sweeps import sweep_dataset
-from zoi_rs.experiments.targets import plan_calibration
 from zoi_rs.scenario import Scenario
 from zoi_rs.simulation.labels import made_by
 

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import stats
 from scipy.special import log_ndtr
 
-from zoi_rs.analysis.arrays import ratio
-from zoi_rs.analysis.checks import Floats
-from zoi_rs.fitting.surface import ASYMMETRY, Surface
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.nan_arithmetic import ratio
+from zoi_rs.fitting.nord_larsen.surface import ASYMMETRY, Surface
 
 _VARIANCE_GROUPS = 5
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from zoi_rs.analysis.checks import Floats
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.census.reading import Census, interval_pairs
 from zoi_rs.errors import InputError
-from zoi_rs.fitting.census import Census
-from zoi_rs.fitting.surface import Surface
+from zoi_rs.fitting.nord_larsen.surface import Surface
 
 LEVEL = 0.95
 
@@ -16,7 +16,7 @@ _LARGE_SIZE = 10
 
 
 def refuse_unfittable(census: Census) -> None:
-    pairs = census._pairs
+    pairs = interval_pairs(census)
     where = f" in plot {census.plots[0]}" if len(census.plots) == 1 and census.plots[0] else ""
     if (count := pairs["end_size"].count()) < _FEWEST_INCREMENTS:
         raise InputError(

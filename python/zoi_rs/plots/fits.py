@@ -13,8 +13,8 @@ from zoi_rs.errors import InputError
 from zoi_rs.plots import style
 
 if TYPE_CHECKING:
-    from zoi_rs.fitting.growth import GrowthFit
-    from zoi_rs.fitting.spatial import SpatialFit
+    from zoi_rs.fitting.nord_larsen.growth import GrowthFit
+    from zoi_rs.fitting.velazquez.spatial import SpatialFit
 
 Fit: TypeAlias = "GrowthFit | SpatialFit"
 

@@ -9,8 +9,8 @@ from typing import Any
 from zoi_rs._core import __version__
 from zoi_rs._files import check_writable, replacing
 from zoi_rs.errors import InputError
+from zoi_rs.reproduce.common.report import Report, Table
 from zoi_rs.reproduce.papers import Paper
-from zoi_rs.reproduce.report import Report, Table
 
 QUICK_WARNING = "Quick run: there are too few replicates for the verdicts to mean much."
 _DPI = 150

@@ -1,13 +1,13 @@
 """The papers that can be reproduced.
 
-Each is a module of this package, named as its preset, with `reproduce(effort: Effort) -> Report`.
+Each is a folder, named as its preset, whose `claims` has `reproduce(effort: Effort) -> Report`.
 """
 
 import importlib
 from dataclasses import dataclass
 
 from zoi_rs.errors import InputError, suggest
-from zoi_rs.reproduce.report import Effort, Report
+from zoi_rs.reproduce.common.report import Effort, Report
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,9 @@ class Paper:
     citation: str
 
     def reproduce(self, effort: Effort) -> Report:
-        report: Report = importlib.import_module(f"zoi_rs.reproduce.{self.name}").reproduce(effort)
+        report: Report = importlib.import_module(f"zoi_rs.reproduce.{self.name}.claims").reproduce(
+            effort
+        )
         effort.progress(1.0)
         return report
 

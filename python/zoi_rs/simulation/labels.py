@@ -8,7 +8,8 @@ import xarray as xr
 
 from zoi_rs import _core
 from zoi_rs.scenario import Scenario
-from zoi_rs.scenario.bins import bin_edges
+from zoi_rs.scenario.derived.bins import bin_edges
+from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.simulation.engine import Arrays, times_of
 from zoi_rs.simulation.variables import VARIABLES
 
@@ -30,19 +31,19 @@ def variable_attributes(scenario: Scenario, name: str) -> dict[str, Any]:
 
 def coordinates(scenario: Scenario, plants: int | None) -> dict[str, Any]:
     """Return the coordinates of a result, with those of snapshots if `plants` is given."""
-    time, units = scenario.time, scenario.units
+    schedule, units = schedule_of(scenario), scenario.units
     edges = np.array(bin_edges(scenario))
     bounds = np.column_stack([edges[:-1], edges[1:]])
     centres = np.append(bounds[:-1].mean(axis=1), edges[-2])
     size_class = _described("size class", units.size)
     labels = {
         "replicate": (np.arange(scenario.replicates), _described("replicate")),
-        "time": (times_of(time, time._record_steps()), _described("stand age", units.time)),
+        "time": (times_of(schedule, schedule.record_steps), _described("stand age", units.time)),
         "size_bin": (centres, size_class | {"bounds": "size_bin_bounds"}),
         "cause": (np.array(_core.CAUSES), _described("cause of death")),
     }
     if plants is not None:
-        snapshots = times_of(time, scenario.output._snapshot_steps(time))
+        snapshots = times_of(schedule, schedule.snapshot_steps)
         labels["snapshot"] = (snapshots, _described("stand age at the snapshot", units.time))
         labels["plant"] = (np.arange(plants), _described("plant, in order of placement"))
     return {

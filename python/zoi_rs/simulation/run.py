@@ -8,8 +8,9 @@ import xarray as xr
 
 from zoi_rs.errors import InputError, ZoiWarning
 from zoi_rs.scenario import Scenario, ScenarioLike, as_scenario
-from zoi_rs.scenario.consistency import cautions
-from zoi_rs.scenario.memory import check_memory
+from zoi_rs.scenario.building.consistency import cautions
+from zoi_rs.scenario.derived.memory import check_memory
+from zoi_rs.scenario.model import without_experiments
 from zoi_rs.simulation.engine import run_arrays
 from zoi_rs.simulation.labels import to_dataset
 from zoi_rs.simulation.machine import thread_count
@@ -52,7 +53,7 @@ def simulate(
             ZoiWarning,
             stacklevel=2,
         )
-        scenario = scenario._alone()
+        scenario = without_experiments(scenario)
     check_memory(scenario, threads)
     for caution in cautions(scenario):
         warnings.warn(caution, ZoiWarning, stacklevel=2)

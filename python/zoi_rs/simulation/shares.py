@@ -8,9 +8,9 @@ from pydantic import ValidationError
 
 from zoi_rs import _core
 from zoi_rs.errors import InputError, suggest
-from zoi_rs.scenario.competition import DEFAULT_GRID, Exact, Pairwise, Vag
-from zoi_rs.scenario.merging import plain
-from zoi_rs.scenario.messages import explain
+from zoi_rs.scenario.building.merging import plain
+from zoi_rs.scenario.building.messages import explain
+from zoi_rs.scenario.sections.competition import DEFAULT_GRID, Exact, Pairwise, Vag
 from zoi_rs.simulation.machine import thread_count, vector_level
 
 _RULES: dict[str, type[Vag | Pairwise | Exact]] = {"vag": Vag, "pairwise": Pairwise, "exact": Exact}

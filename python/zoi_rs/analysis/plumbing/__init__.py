@@ -1,0 +1,1 @@
+"""What all statistics share: checking arguments, and taking arrays out of a result."""

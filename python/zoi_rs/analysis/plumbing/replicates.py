@@ -1,0 +1,102 @@
+"""Means and confidence intervals over replicates. Arrays are (point, replicate, ...)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from zoi_rs.analysis.plumbing import arguments
+from zoi_rs.analysis.plumbing.arguments import Floats, Mask
+from zoi_rs.analysis.plumbing.nan_arithmetic import mean, present, ratio
+from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units
+from zoi_rs.errors import InputError
+
+_BLOCK = 500_000  # numbers at a time: a sweep of any size then needs little memory
+
+
+def blocks(points: int, numbers_per_point: int) -> Iterator[slice]:
+    step = max(1, _BLOCK // max(1, numbers_per_point))
+    return (slice(start, start + step) for start in range(0, points, step))
+
+
+def well_stocked(values: Floats) -> Mask:
+    """Mark the records (point, time) at which at least half of the replicates have plants.
+
+    After that, a mean describes the few lucky stands and not the scenario.
+    """
+    living = present(values, axis=1)
+    usable: Mask = (living > 0) & (2 * living >= living.max(axis=-1, keepdims=True))
+    return usable
+
+
+def mean_curve(values: Floats) -> Floats:
+    """Average the replicates that have plants, at the records that are well stocked."""
+    return np.where(well_stocked(values), mean(values, axis=1), np.nan)
+
+
+def weighted_curves(values: Floats, weights: Floats) -> Floats:
+    """Return (point, resample, time): a mean for each row of weights (resample, replicate)."""
+    living = ~np.isnan(values)
+    if living.all():
+        curves: Floats = (weights / weights.sum(axis=1, keepdims=True)) @ values
+        return curves
+    return ratio(weights @ np.where(living, values, 0), weights @ living.astype(float))
+
+
+def t_quantile(count: NDArray[np.intp], confidence: float) -> Floats:
+    """Student's t for a two-sided interval from `count` replicates; NaN for fewer than two."""
+    from scipy.special import stdtrit
+
+    level = (1 + arguments.fraction(confidence, "confidence")) / 2
+    distinct, position = np.unique(count, return_inverse=True)
+    quantiles = np.where(distinct > 1, stdtrit(np.maximum(distinct - 1.0, 1), level), np.nan)
+    return quantiles[position].reshape(count.shape)
+
+
+def mean_with_interval(name: str, values: Floats, confidence: float | None) -> dict[str, Floats]:
+    """Return the mean over replicates as `name`, and its t interval as `name_low`, `name_high`."""
+    average = mean(values, axis=1)
+    if confidence is None:
+        return {name: average}
+    count = present(values, axis=1)
+    with np.errstate(invalid="ignore"):  # an infinite value has no spread
+        variance = mean((values - average[:, None]) ** 2, axis=1)
+    half = t_quantile(count, confidence) * np.sqrt(ratio(variance, count - 1))
+    return {name: average, f"{name}_low": average - half, f"{name}_high": average + half}
+
+
+def replicate_mean(
+    ds: xr.Dataset,
+    variables: str | Sequence[str] | None = None,
+    *,
+    confidence: float | None = 0.95,
+) -> xr.Dataset:
+    """Average over replicates, with Student's t interval of each mean as NAME_low and NAME_high.
+
+    NaN is skipped, so the statistics of extinct stands do not count, while their zero `count` and
+    `density` do. By default, all variables that are not about single plants are averaged.
+    `confidence=None` leaves the intervals out.
+    """
+    require(ds)
+    if variables is None:
+        variables = [
+            str(name)
+            for name, variable in ds.data_vars.items()
+            if "replicate" in variable.dims
+            and "plant" not in variable.dims
+            and variable.dtype.kind in "biuf"
+        ]
+    names = [variables] if isinstance(variables, str) else list(variables)
+    if not names:
+        raise InputError("There is nothing to average: no variable has the dimension 'replicate'.")
+    averaged = {}
+    for name in names:
+        stands = Stands(ds, [name], inner=())
+        labels = {name: (str(ds[name].attrs.get("long_name", name)), units(ds, name))}
+        for key, values in mean_with_interval(name, stands[name], confidence).items():
+            averaged[key] = stands.variable(values)
+            averaged[key].attrs = label(key, labels)
+    dims = {dim for variable in averaged.values() for dim in variable.dims}
+    coords = {name: c.variable for name, c in ds.coords.items() if dims.issuperset(c.dims)}
+    return xr.Dataset(averaged, {name: c for name, c in coords.items() if name not in averaged})

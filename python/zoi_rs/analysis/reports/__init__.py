@@ -1,0 +1,1 @@
+"""Whole results and field tables, described in a few figures."""

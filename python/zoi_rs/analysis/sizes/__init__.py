@@ -1,0 +1,1 @@
+"""How size is shared out within a stand."""

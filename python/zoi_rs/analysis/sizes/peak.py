@@ -1,0 +1,148 @@
+"""Read the course of size inequality: its peak, and its value at a given mean size."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from zoi_rs.analysis.plumbing import arguments
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.nan_arithmetic import largest, mean, pick, present, ratio, smallest
+from zoi_rs.analysis.plumbing.replicates import blocks, mean_curve, t_quantile, weighted_curves
+from zoi_rs.analysis.plumbing.result_arrays import Stands, units
+from zoi_rs.errors import InputError, warn
+
+_PLATEAU = 0.99  # of the peak
+_TIE = 1e-12  # a constant Gini coefficient wobbles by rounding, which must not place the peak
+
+
+def _first_peak(curves: Floats) -> NDArray[np.intp]:
+    index: NDArray[np.intp] = (curves >= largest(curves)[..., None] - _TIE).argmax(axis=-1)
+    return index
+
+
+def _percentiles(draws: Floats, tail: Floats) -> tuple[Floats, Floats]:
+    ordered, last = np.sort(draws), np.maximum(present(draws) - 1, 0)
+    rank = np.floor(np.nan_to_num(tail) * last).astype(int)
+    blank = 0 * tail
+    return pick(ordered, rank) + blank, pick(ordered, last - rank) + blank
+
+
+def _bootstrap(
+    gini: Floats, size: Floats, time: Floats, confidence: float, resamples: int, seed: int
+) -> dict[str, Floats]:
+    from scipy.special import ndtr
+
+    points, replicates, records = gini.shape
+    curve = mean_curve(gini)
+    count = present(gini, axis=1).max(axis=-1)
+    # Resamples vary less than new runs would. Widen as for a mean (Hesterberg 2015).
+    stretch = t_quantile(count, confidence) * np.sqrt(ratio(count, np.maximum(count - 1, 0)))
+    chances = np.full(replicates, 1 / replicates)
+    weights = np.random.default_rng(seed).multinomial(replicates, chances, resamples).astype(float)
+    gini = np.where(np.isnan(curve)[:, None], np.nan, gini)
+    found = np.empty((5, points))
+    for block in blocks(points, resamples * max(records, replicates)):
+        curves = weighted_curves(gini[block], weights)
+        index = _first_peak(curves)
+        peaks = pick(curves, index)
+        sizes = np.take_along_axis(size[block], index[:, None, :], axis=-1)
+        sizes = ratio(np.nansum(sizes * weights.T, 1), (~np.isnan(sizes) * weights.T).sum(1))
+        tail = ndtr(-stretch[block])
+        found[0, block] = stretch[block] * np.sqrt(mean((peaks - mean(peaks)[:, None]) ** 2))
+        found[1:3, block] = _percentiles(sizes + 0 * peaks, tail)
+        found[3:5, block] = _percentiles(time[index] + 0 * peaks, tail)
+    return {
+        "peak_gini_low": np.maximum(largest(curve) - found[0], 0),
+        "peak_gini_high": np.minimum(largest(curve) + found[0], 1),
+        "size_at_peak_low": found[1],
+        "size_at_peak_high": found[2],
+        "time_at_peak_low": found[3],
+        "time_at_peak_high": found[4],
+    }
+
+
+def peak_inequality(
+    ds: xr.Dataset, *, confidence: float | None = 0.95, resamples: int = 1000, seed: int = 0
+) -> xr.Dataset:
+    """Find the peak of the replicate-mean Gini coefficient.
+
+    `peak_gini` and `size_at_peak` are Gm and dGm of Wiegand et al. (2008). They and `time_at_peak`
+    have bootstrap intervals over replicates, NAME_low and NAME_high, unless `confidence` is None.
+    `plateau_min_size` to `plateau_max_size` are the mean sizes at which the curve is within 1% of
+    its peak. `at_last_record` is true if the run may have ended before the true peak.
+
+    Extinct replicates are skipped, and so are records at which more than half are extinct.
+    """
+    stands = Stands(ds, ["gini", "mean_size", "time"])
+    resamples = arguments.whole_number(resamples, "resamples", 20, 100_000)
+    seed = arguments.whole_number(seed, "seed", 0)
+    gini, size, time = stands["gini"], stands["mean_size"], ds["time"].values.astype(float)
+    curve, size_curve = mean_curve(gini), mean(size, axis=1)
+    index = _first_peak(curve)
+    peak = pick(curve, index)
+    plateau = np.where(curve >= _PLATEAU * peak[:, None], size_curve, np.nan)
+    values = {
+        "peak_gini": peak,
+        "size_at_peak": pick(size_curve, index) + 0 * peak,
+        "time_at_peak": time[index] + 0 * peak,
+        "plateau_min_size": smallest(plateau),
+        "plateau_max_size": largest(plateau),
+        "at_last_record": time[index] == largest(time + 0 * curve),
+    }
+    if confidence is not None:
+        values |= _bootstrap(gini, size, time, confidence, resamples, seed)
+    size_units = units(ds, "mean_size")
+    labels = {
+        "peak_gini": ("peak Gini coefficient", "1"),
+        "size_at_peak": ("mean size at peak inequality", size_units),
+        "time_at_peak": ("time of peak inequality", units(ds, "time")),
+        "plateau_min_size": ("smallest mean size with Gini within 1% of its peak", size_units),
+        "plateau_max_size": ("largest mean size with Gini within 1% of its peak", size_units),
+        "at_last_record": ("the peak is at the last record", "1"),
+    }
+    return stands.dataset(values, labels)
+
+
+def at_mean_size(ds: xr.Dataset, size: float, *, tolerance: float = 0.1) -> xr.Dataset:
+    """Select the record whose replicate-mean size is nearest `size`, keeping all replicates.
+
+    If the stand never comes within `tolerance` (a fraction of `size`), that is an error; in a
+    sweep, such points are NaN, with a warning. A stand that passes the size between two distant
+    records gives the nearer record, with a warning.
+    """
+    stands = Stands(ds, ["mean_size"])
+    size = arguments.positive(size, "size")
+    allowed = arguments.positive(tolerance, "tolerance") * size
+    curve = mean_curve(stands["mean_size"])
+    index = np.nan_to_num(np.abs(curve - size), nan=np.inf).argmin(axis=-1)
+    nearest, low, high = pick(curve, index), smallest(curve), largest(curve)
+    missed = ~((low - allowed <= size) & (size <= high + allowed))
+    coarse = ~missed & (np.abs(nearest - size) > allowed)
+    wanted = f"{size:g} {units(ds, 'mean_size')}".removesuffix(" 1")
+    if missed.any() and not stands.outer:
+        span = f"runs from {low[0]:.4g} to {high[0]:.4g}" if low[0] >= 0 else "is never defined"
+        raise InputError(
+            f"The stand never comes near a mean size of {wanted}: its mean size {span}. "
+            "Choose a size in that range, run for longer, or raise `tolerance`."
+        )
+    if missed.any():
+        warn(f"{stands.where(missed)} stand never comes near a mean size of {wanted}: NaN there.")
+    if coarse.any():
+        worst = nearest[coarse][np.abs(nearest[coarse] - size).argmax()]
+        warn(
+            f"{stands.where(coarse)} mean size passes {wanted} between records; the nearest has "
+            f"{'as far off as ' if stands.outer else ''}{worst:.4g}. Lower time.record_every."
+        )
+    record = ds.isel(time=stands.variable(index) if stands.outer else int(index[0]))
+    if not missed.any():
+        return record
+    reached = stands.variable(~missed)
+    blanked = {
+        name: record[name].where(reached).variable
+        for name, variable in ds.variables.items()
+        if "time" in variable.dims
+    }
+    for name, variable in blanked.items():
+        variable.attrs = ds[name].attrs
+    coords = {name: blanked.pop(name) for name in ds.coords if name in blanked}
+    return record.assign_coords(coords).assign(blanked)

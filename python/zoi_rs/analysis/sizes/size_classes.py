@@ -1,0 +1,188 @@
+"""Mortality and growth by size class, between two censuses or consecutive snapshots."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from zoi_rs.analysis.plumbing import arguments
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.nan_arithmetic import largest, ratio, smallest
+from zoi_rs.analysis.plumbing.replicates import t_quantile
+from zoi_rs.analysis.plumbing.result_arrays import Stands, label, units
+from zoi_rs.errors import InputError, warn
+
+_MOST_CLASSES = 1000
+
+
+def _labels(size: str, time: str) -> dict[str, tuple[str, str]]:
+    return {
+        "min_size": ("lower edge of the size class", size),
+        "max_size": ("upper edge of the size class", size),
+        "mean_size": ("mean size in the class at the start", size),
+        "plants": ("plants in the class at the start", "1"),
+        "deaths": ("deaths among them", "1"),
+        "mortality": ("fraction dying in the interval", "1"),
+        "mortality_rate": ("fraction dying per unit of time", f"{time}-1"),
+        "growth": ("mean growth of survivors", f"{size} {time}-1"),
+        "relative_growth": ("mean growth of survivors in log size", f"{time}-1"),
+    }
+
+
+def _checked_bins(bins: Any) -> int | Floats:
+    if np.ndim(bins) == 0:
+        return arguments.whole_number(bins, "bins", 1, _MOST_CLASSES)
+    edges = np.asarray(bins)
+    usable = edges.dtype.kind in "iuf" and edges.ndim == 1 and len(edges) > 1
+    if not (usable and (edges[1:] > edges[:-1]).all()):
+        raise InputError(f"bins must be a number of classes or rising class edges, not {bins!r}.")
+    return edges.astype(float)
+
+
+def _pooled(sums: Floats, counts: Floats, confidence: float | None) -> list[Floats]:
+    """Σ sums / Σ counts over (unit, class), with a t interval from the spread between units."""
+    total = counts.sum(axis=0)
+    estimate = ratio(sums.sum(axis=0), total)
+    if confidence is None:
+        return [estimate]
+    units_seen = (counts > 0).sum(axis=0)
+    squares = ((sums - estimate * counts) ** 2).sum(axis=0)
+    error = ratio(np.sqrt(squares * ratio(units_seen, units_seen - 1)), total)
+    half = t_quantile(units_seen, confidence) * error
+    return [estimate, estimate - half, estimate + half]
+
+
+def _wilson(share: Floats, count: Floats, confidence: float) -> list[Floats]:
+    from scipy.special import ndtri
+
+    pull = ratio(ndtri((1 + confidence) / 2) ** 2, count)
+    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    return [(share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1)]
+
+
+def _rates(
+    before: Floats,
+    after: Floats,
+    duration: float,
+    bins: int | Floats,
+    confidence: float | None,
+    binomial: bool = False,
+) -> dict[str, Floats]:
+    """Rates from sizes of shape (independent unit, plant)."""
+    span = smallest(before.ravel()), largest(before.ravel())
+    edges = np.linspace(*span, bins + 1) if isinstance(bins, int) else bins
+    classes = len(edges) - 1
+    inside = (edges[0] <= before) & (before <= edges[-1])
+    start, end = before[inside], after[inside]
+    cell = np.nonzero(inside)[0] * classes + np.searchsorted(edges[1:-1], start, side="right")
+
+    def sums(values: Any) -> Floats:
+        found = np.bincount(cell, np.nan_to_num(values), minlength=len(before) * classes)
+        return found.astype(float).reshape(-1, classes)
+
+    plants, deaths = sums(np.ones(len(start))), sums(np.isnan(end))
+    log_growth = np.log(ratio(np.where(end > 0, end, np.nan), start))
+    mortality = _pooled(deaths, plants, confidence)
+    if binomial and confidence is not None:
+        mortality[1:] = _wilson(mortality[0], plants.sum(axis=0), confidence)
+    mortality = [np.clip(values, 0, 1) for values in mortality]
+    estimates = {
+        "mortality": mortality,
+        "mortality_rate": [1 - (1 - values) ** (1 / duration) for values in mortality],
+        "growth": _pooled(sums(end - start) / duration, plants - deaths, confidence),
+        "relative_growth": _pooled(
+            sums(log_growth) / duration, sums(~np.isnan(log_growth)), confidence
+        ),
+    }
+    return {
+        "min_size": edges[:-1],
+        "max_size": edges[1:],
+        "mean_size": _pooled(sums(start), plants, None)[0],
+        "plants": plants.sum(axis=0).astype(np.int64),
+        "deaths": deaths.sum(axis=0).astype(np.int64),
+        **{
+            name + suffix: values
+            for name, estimate in estimates.items()
+            for suffix, values in zip(("", "_low", "_high"), estimate, strict=False)
+        },
+    }
+
+
+def _warn_if_left_out(before: Floats, counted: int) -> None:
+    if left_out := int((~np.isnan(before)).sum()) - counted:
+        warn(
+            f"Sizes outside the class edges are left out ({left_out} of them). "
+            "Start the edges at 0 and end them with inf to count all."
+        )
+
+
+def size_class_rates(
+    before: ArrayLike,
+    after: ArrayLike,
+    *,
+    duration: float = 1.0,
+    bins: int | ArrayLike = 10,
+    confidence: float | None = 0.95,
+) -> xr.Dataset:
+    """Give mortality and growth by starting size, from two censuses `duration` apart.
+
+    A plant that is NaN in `after` has died; one that is NaN in `before` is skipped. `bins` is a
+    number of equally wide classes, or their edges: [low, high), the last one closed. Intervals are
+    Wilson's for mortality and Student's for growth, and treat plants as independent.
+    """
+    start, end = arguments.as_sizes(before, "before"), arguments.as_sizes(after, "after")
+    arguments.check_same_length(before=start, after=end)
+    duration = arguments.positive(duration, "duration")
+    found = _rates(start[:, None], end[:, None], duration, _checked_bins(bins), confidence, True)
+    _warn_if_left_out(start, int(found["plants"].sum()))
+    labels = _labels("size", "time")
+    variables = {name: ("size_class", row, label(name, labels)) for name, row in found.items()}
+    return xr.Dataset(variables).set_coords(["min_size", "max_size"])
+
+
+def snapshot_rates(
+    ds: xr.Dataset, *, bins: int | ArrayLike = 10, confidence: float | None = 0.95
+) -> xr.Dataset:
+    """Give mortality and growth by size class, from each snapshot to the next (`end_time`).
+
+    `bins` is a number of equally wide classes, laid anew over each snapshot's sizes, or fixed
+    edges. Replicates are pooled, and intervals come from the spread between them. Plants that
+    are thinned out in an interval do not count in it.
+    """
+    has_causes = "death_cause" in ds and "cause" in ds.coords and "thinning" in ds["cause"].values
+    names = ["plant_size", "snapshot", *(["death_cause"] if has_causes else [])]
+    stands = Stands(ds, names, inner=["snapshot", "plant"])
+    times, classes = ds["snapshot"].values.astype(float), _checked_bins(bins)
+    if len(times) < 2 or (np.diff(times) <= 0).any():
+        raise InputError(
+            "Rates need two or more snapshots in rising order. List more in output.snapshots."
+        )
+    sizes = stands["plant_size"]
+    before, after = sizes[:, :, :-1], sizes[:, :, 1:]
+    if has_causes:
+        thinned = stands["death_cause"] == ds["cause"].values.tolist().index("thinning")
+        before = np.where(thinned[:, :, None] & np.isnan(after), np.nan, before)
+    rows = [
+        _rates(before[point, :, step], after[point, :, step], duration, classes, confidence)
+        for point in range(stands.points)
+        for step, duration in enumerate(np.diff(times))
+    ]
+    shape = (stands.points, len(times) - 1, -1)
+    found = {name: np.reshape([row[name] for row in rows], shape) for name in rows[0]}
+    _warn_if_left_out(before, int(found["plants"].sum()))
+    time_units = str(ds["snapshot"].attrs.get("units", "time"))
+    starts = Stands(ds.isel(snapshot=slice(-1)), names, inner=["snapshot", "plant"])
+    rates = starts.dataset(
+        found,
+        _labels(units(ds, "plant_size"), time_units),
+        ["snapshot", "size_class"],
+        {
+            "end_time": (
+                "snapshot",
+                times[1:],
+                {"long_name": "end of interval", "units": time_units},
+            )
+        },
+    )
+    return rates.set_coords(["min_size", "max_size"])

@@ -1,0 +1,79 @@
+"""Statistics of the single plants' sizes that a result holds in its snapshots."""
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs.analysis.plumbing import arguments, result_arrays
+from zoi_rs.analysis.plumbing.nan_arithmetic import ratio
+from zoi_rs.analysis.plumbing.replicates import blocks, mean_with_interval
+from zoi_rs.analysis.plumbing.result_arrays import Stands
+from zoi_rs.analysis.sizes import inequality
+from zoi_rs.errors import InputError
+
+
+def size_statistics(ds: xr.Dataset) -> xr.Dataset:
+    """Describe each snapshot of each replicate, adding `gini_corrected` and `lorenz_asymmetry`.
+
+    Follow it with `.zoi.replicate_mean()` for means and intervals.
+    """
+    stands = Stands(ds, ["plant_size"], inner=["plant"])
+    sizes, size_units = stands["plant_size"], result_arrays.units(ds, "plant_size")
+    parts = [inequality.statistics_rows(sizes[part]) for part in blocks(len(sizes), sizes[0].size)]
+    labels = {
+        "count": ("living plants", "1"),
+        "mean_size": ("mean size", size_units),
+        "gini": ("Gini coefficient", "1"),
+        "gini_corrected": ("Gini coefficient times n / (n - 1)", "1"),
+        "lorenz_asymmetry": ("Lorenz asymmetry coefficient", "1"),
+        "cv": ("coefficient of variation", "1"),
+        "skewness": ("skewness", "1"),
+        "effective_number": ("effective number of plants", "1"),
+        "effective_mean_size": ("effective mean size", size_units),
+    }
+    found = {name: np.concatenate([part[name] for part in parts]) for name in labels}
+    return stands.dataset(found, labels, ["replicate"])
+
+
+def snapshot_lorenz_curve(
+    ds: xr.Dataset, *, points: int = 101, confidence: float | None = 0.95
+) -> xr.Dataset:
+    """Give each snapshot's replicate-mean `size_fraction` at evenly spaced `plant_fraction`."""
+    stands = Stands(ds, ["plant_size"], inner=["plant"])
+    grid = np.linspace(0, 1, arguments.whole_number(points, "points", 2, 100_000))
+    sizes = stands["plant_size"]
+    curves = np.empty((*sizes.shape[:2], len(grid)))
+    for index in np.ndindex(sizes.shape[:2]):
+        curves[index] = np.interp(grid, *inequality.lorenz_curve(sizes[index]))
+    attrs = {"long_name": "cumulative fraction of plants, smallest first", "units": "1"}
+    return stands.dataset(
+        mean_with_interval("size_fraction", curves, confidence),
+        {"size_fraction": ("cumulative fraction of size", "1")},
+        ["plant_fraction"],
+        {"plant_fraction": ("plant_fraction", grid, attrs)},
+    )
+
+
+def convert_sizes(
+    ds: xr.Dataset, coefficient: float, exponent: float, *, units: str = "1"
+) -> xr.Dataset:
+    """Convert every plant to coefficient × size^exponent, such as biomass, and describe the stand.
+
+    The snapshots become `time`, so `peak_inequality` and `thinning_line` work on what comes back.
+    """
+    Stands(ds, ["plant_size"], inner=["snapshot", "plant"])
+    factor, power = (
+        arguments.positive(coefficient, "coefficient"),
+        arguments.positive(exponent, "exponent"),
+    )
+    converted = factor * ds["plant_size"].astype(float) ** power
+    if np.isinf(converted).any():
+        raise InputError("The converted sizes overflow. Check the coefficient and the exponent.")
+    converted.attrs = {"units": units}
+    stand = size_statistics(converted.drop_vars("time", errors="ignore").to_dataset())
+    if "density" in ds and "count" in ds:
+        per_plant = xr.apply_ufunc(ratio, ds["density"], ds["count"], keep_attrs=False)
+        per_plant = per_plant.max([dim for dim in ("replicate", "time") if dim in per_plant.dims])
+        density = stand["count"] * per_plant.drop_vars("time", errors="ignore")
+        density.attrs = ds["density"].attrs
+        stand["density"] = density
+    return stand.rename(snapshot="time")

@@ -1,0 +1,1 @@
+"""Statistics of where the stems stand."""

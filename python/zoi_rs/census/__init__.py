@@ -1,0 +1,1 @@
+"""Read repeated measurements of trees, for every fit and forecast."""

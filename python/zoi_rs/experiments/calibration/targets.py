@@ -1,0 +1,105 @@
+"""The patterns of a calibration: those given as limits, and those of a field table."""
+
+import math
+from itertools import accumulate
+from statistics import NormalDist
+
+from zoi_rs.errors import ScenarioError
+from zoi_rs.experiments.design.plan import AT_LAST_RECORD, Plan, make_plan
+from zoi_rs.experiments.design.points import Points
+from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.sections.calibration import Calibration, FieldTable, Pattern
+
+_FEWEST_PLANTS = 5
+_MOST_PATTERNS = 1000
+_Z = NormalDist().inv_cdf(0.975)
+
+
+def _statistics(count: int, total: float, squares: float, differences: float) -> dict[str, float]:
+    mean = total / count
+    return {
+        "mean_size": mean,
+        "cv": math.sqrt(max(squares / count - mean**2, 0)) / mean,
+        "gini": differences / (2 * count * total),
+    }
+
+
+def estimates(sizes: list[float]) -> dict[str, tuple[float, float]]:
+    """Return the mean, CV and Gini coefficient, each with its jackknife standard error."""
+    sizes, n = sorted(sizes), len(sizes)
+    total, squares = math.fsum(sizes), math.fsum(size * size for size in sizes)
+    # Each plant's summed distance to all others, from the running total of the smaller ones.
+    distances = [
+        (2 * rank - n) * size + total - 2 * running
+        for rank, (size, running) in enumerate(zip(sizes, accumulate(sizes), strict=True), 1)
+    ]
+    differences = math.fsum(distances)
+    without = [
+        _statistics(n - 1, total - size, squares - size * size, differences - 2 * distance)
+        for size, distance in zip(sizes, distances, strict=True)
+    ]
+    found = {}
+    for name, value in _statistics(n, total, squares, differences).items():
+        centre = math.fsum(each[name] for each in without) / n
+        spread = math.fsum((each[name] - centre) ** 2 for each in without)
+        found[name] = value, math.sqrt(spread * (n - 1) / n)
+    return found
+
+
+def _stand_patterns(
+    field: FieldTable, stand: object, time: float | None, sizes: list[float]
+) -> dict[str, Pattern]:
+    place = f" in {stand}" * (stand is not None) + ("" if time is None else f" at {time:.12g}")
+    usable = sorted(size for size in sizes if size > 0)
+    if (
+        len(usable) < max(len(sizes), _FEWEST_PLANTS)
+        or not 1e-9 < usable[-1] / usable[0] - 1 < 1e12
+    ):
+        raise ScenarioError(
+            f"calibration.field: the stand{place} has {len(sizes)} plants, and needs "
+            f"{_FEWEST_PLANTS} or more with sizes above 0 that differ. Check the columns, or "
+            "leave the stand out."
+        )
+    found = estimates(sizes)
+    if field.area is not None:
+        found["density"] = len(sizes) / field.area, math.sqrt(len(sizes)) / field.area
+    usual = ["density"] * (field.area is not None) + ["mean_size"] * (time is not None) + ["gini"]
+    patterns = {}
+    for statistic in field.statistics or usual:
+        value, error = found[statistic]
+        margin = field.tolerance * value if field.tolerance else max(_Z * error, 1e-9 * value)
+        where = {"mean_size": found["mean_size"][0]} if time is None else {"time": time}
+        limits = {"statistic": statistic, "min": value - margin, "max": value + margin}
+        patterns[f"{statistic}{place}"] = Pattern.model_validate(limits | where)
+    return patterns
+
+
+def field_patterns(field: FieldTable) -> dict[str, Pattern]:
+    columns = field.values or {}
+    sizes = columns[field.size]
+    names, times = (
+        columns[key] if key else [None] * len(sizes) for key in (field.stand, field.time)
+    )
+    stands: dict[tuple[object, float | None], list[float]] = {}
+    for name, time, size in zip(names, times, sizes, strict=True):
+        stands.setdefault((name, None if time is None else float(time)), []).append(float(size))
+    patterns: dict[str, Pattern] = {}
+    for (stand, age), members in stands.items():
+        patterns |= _stand_patterns(field, stand, age, members)
+    return patterns
+
+
+def plan_calibration(scenario: Scenario, threads: int) -> Plan:
+    points = Points(scenario, "calibration")
+    section = points.design
+    assert isinstance(section, Calibration)
+    measured = field_patterns(section.field) if section.field else {}
+    for name in section.patterns.keys() & {*measured, AT_LAST_RECORD, "all patterns"}:
+        raise ScenarioError(f"calibration.patterns.{name}: this name is taken. Choose another.")
+    patterns = section.patterns | measured
+    if len(patterns) > _MOST_PATTERNS:
+        raise ScenarioError(
+            f"calibration: there are {len(patterns):,} patterns; the limit is {_MOST_PATTERNS:,}. "
+            "Use fewer stands."
+        )
+    return make_plan(points, (), patterns, threads)

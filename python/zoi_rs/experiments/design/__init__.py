@@ -1,0 +1,1 @@
+"""The points of an experiment, checked before any runs. Nothing here imports NumPy early."""

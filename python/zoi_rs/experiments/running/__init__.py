@@ -1,0 +1,1 @@
+"""Run points in batches, on threads or a cluster, with a checkpoint."""

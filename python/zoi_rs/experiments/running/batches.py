@@ -1,0 +1,116 @@
+"""Run a batch of points. The same code runs on a thread and on a cluster's worker."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs.errors import SimulationError
+from zoi_rs.experiments.design.plan import Plan
+from zoi_rs.experiments.running.measures import measure_points
+from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.derived.schedule import Schedule, schedule_of
+from zoi_rs.scenario.model import as_given
+from zoi_rs.scenario.sections.sweep import SERIES, Measure
+from zoi_rs.simulation.engine import Arrays, run_arrays, times_of
+from zoi_rs.simulation.variables import VARIABLES
+
+NO_PLANT = -2
+
+
+@dataclass(frozen=True)
+class Task:
+    """Points of one variant, with all that running them takes: a worker reads no file."""
+
+    settings: dict[str, Any]
+    changes: dict[int, dict[str, Any]]
+    variables: list[str]
+    measures: dict[str, Measure]
+
+    @classmethod
+    def of(cls, plan: Plan, numbers: list[int]) -> Self:
+        changes = {point: plan.points.changes(point) for point in numbers}
+        return cls(
+            as_given(plan.points.variant(numbers[0])), changes, plan.variables, plan.measures
+        )
+
+
+@dataclass
+class Batch:
+    """The points that ran, with a row for each in every array, and those that failed."""
+
+    points: list[int] = field(default_factory=list)
+    arrays: Arrays = field(default_factory=dict)
+    measures: Arrays = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+    seconds: float = 0.0
+
+
+def blank(name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> np.ndarray[Any, Any]:
+    """Return an array that says: no such plant, or no such value."""
+    return np.full(
+        shape, NO_PLANT if name == "death_cause" else np.nan if dtype.kind == "f" else 0, dtype
+    )
+
+
+def _stacked(name: str, runs: list[Arrays]) -> np.ndarray[Any, Any]:
+    """Join points, padding those that have fewer plants or lack the variable."""
+    found = [run[name] for run in runs if name in run]
+    longest = max(found, key=lambda array: array.shape[-1])
+    stack = blank(name, (len(runs), *longest.shape), longest.dtype)
+    for row, run in zip(stack, runs, strict=True):
+        if name in run:
+            row[..., : run[name].shape[-1]] = run[name]
+    return stack
+
+
+def _measured(
+    runs: list[Arrays], schedules: list[Schedule], measures: dict[str, Measure]
+) -> Arrays:
+    found: Arrays = {}
+    for schedule in dict.fromkeys(schedules):
+        rows = [row for row, each in enumerate(schedules) if each == schedule]
+        series = {
+            name: (("point", *VARIABLES[name].dims), np.stack([runs[row][name] for row in rows]))
+            for name in SERIES
+        }
+        ds = xr.Dataset(series, {"time": times_of(schedule, schedule.record_steps)})
+        for name, values in measure_points(ds, measures).items():
+            found.setdefault(name, np.empty(len(runs), values.dtype))[rows] = values
+    return found
+
+
+def run_batch(task: Task, threads: int, progress: Callable[[float], object]) -> Batch:
+    """Run the points in turn. `progress` gets the points done, and stops the batch if it raises."""
+    started, batch = time.perf_counter(), Batch()
+    variant = Scenario.from_dict(task.settings)
+    needed = {*task.variables, *(SERIES if task.measures else ())}
+    runs, schedules = [], []
+
+    def report(before: int, part: float) -> None:
+        progress(before + part)
+
+    for done, (point, changes) in enumerate(task.changes.items()):
+        progress(done)
+        scenario = variant.replace(changes)
+        try:
+            arrays = run_arrays(
+                scenario, range(scenario.replicates), threads, partial(report, done)
+            )
+        except SimulationError as error:
+            batch.failures[point] = str(error)
+            continue
+        batch.points.append(point)
+        runs.append({name: array for name, array in arrays.items() if name in needed})
+        schedules.append(schedule_of(scenario))
+    for name in task.variables:
+        if any(name in run for run in runs):
+            batch.arrays[name] = _stacked(name, runs)
+    if task.measures:
+        batch.measures = _measured(runs, schedules, task.measures)
+    batch.seconds = time.perf_counter() - started
+    return batch

@@ -1,0 +1,1 @@
+"""Which parameters explain a sweep's response."""

@@ -1,0 +1,111 @@
+"""Take from a sweep the response to explain, and the parameters that may explain it."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.nan_arithmetic import mean
+from zoi_rs.analysis.plumbing.replicates import mean_curve
+from zoi_rs.analysis.plumbing.result_arrays import Stands, require
+from zoi_rs.errors import InputError, suggest, warn
+from zoi_rs.experiments.design.plan import AT_LAST_RECORD
+from zoi_rs.experiments.design.points import Points
+from zoi_rs.experiments.running import measures
+from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure
+
+
+def _statistic(ds: xr.Dataset, name: str, points: Points) -> xr.DataArray:
+    """Work out a peak or slope that the sweep did not keep from the series that it did."""
+    measure = Measure.model_validate({"statistic": name})
+    ds = ds.transpose(*points.sizes, ..., missing_dims="ignore")
+    found = measures.measure_points(ds, {name: measure})
+    if unfinished := int(np.sum(found.get(AT_LAST_RECORD, 0))):
+        warn(f"At {unfinished:,} points inequality is highest at the last record. Run for longer.")
+    variable = Stands(ds, ["mean_size"]).variable(found[name])
+    return xr.DataArray(variable, attrs=measures.attributes(measure, points.scenario(0).units))
+
+
+def response(ds: xr.Dataset, name: str, points: Points) -> xr.DataArray:
+    """Return a variable's replicate mean at each point, and each time if it has times."""
+    require(ds)
+    if name in ds.data_vars:
+        variable = ds[name]
+        if extra := set(variable.dims) - {*points.sizes, "replicate", "time"}:
+            raise InputError(f"{name} also varies by {extra.pop()}. Select or sum over it first.")
+        if variable.dtype.kind not in "biuf":
+            raise InputError(f"{name} does not hold numbers. Choose another variable.")
+        inner = ["time"] if "time" in variable.dims else []
+        stands = Stands(ds, [name], inner)
+        values = mean_curve(stands[name]) if inner else mean(stands[name], axis=1)
+        found = xr.DataArray(stands.variable(values, inner), attrs=variable.attrs)
+    elif name in (*PEAKS, *SLOPES):
+        found = _statistic(ds, name, points)
+    else:
+        choices = [*ds.data_vars, *PEAKS, *SLOPES]
+        raise InputError(f"The result has no variable '{name}'. {suggest(name, choices)}")
+    coords = {key: c.variable for key, c in ds.coords.items() if set(c.dims) <= set(found.dims)}
+    return found.assign_coords(coords).rename(name)
+
+
+def is_constant(values: Floats) -> bool:
+    """Equal plants have a Gini coefficient of 0 but for rounding, which no parameter explains."""
+    return bool(np.ptp(values) <= 1e-12 * max(np.abs(values).max(), 1e-2))
+
+
+def numeric_parameters(ds: xr.Dataset, points: Points) -> list[str]:
+    """Return the swept numbers that still vary in the result."""
+    keys = [
+        key
+        for key in points.design.parameters
+        if key != "seed" and key in ds.coords and ds[key].dtype.kind in "iuf"
+        if len(np.unique(ds[key].values)) > 1
+    ]
+    if not keys:
+        raise InputError("No numeric parameter varies in this result. Sweep one, or select less.")
+    return keys
+
+
+class Table:
+    """A response as (case, point), where a case is one variant and time, beside (point, key)."""
+
+    def __init__(self, values: xr.DataArray, keys: Sequence[str]) -> None:
+        self.along = list(dict.fromkeys(values[key].dims[0] for key in keys))
+        self.cases: dict[Hashable, int] = {
+            dim: size for dim, size in values.sizes.items() if dim not in self.along
+        }
+        ordered = values.transpose(*self.cases, *self.along)
+        grid = {dim: values.sizes[dim] for dim in self.along}
+        columns = [values[key].variable.set_dims(grid).values.ravel() for key in keys]  # type: ignore[no-untyped-call]
+        self.x = np.column_stack(columns).astype(float)
+        self.y = ordered.values.reshape(-1, len(self.x))
+        for key, column in zip(keys, self.x.T, strict=True):
+            if not np.isfinite(column).all():
+                raise InputError(
+                    f"No line can be fitted to an infinite {key}. Leave that value out, as in "
+                    f"ds.drop_sel({{'{key}': float('inf')}})."
+                )
+        self._values = values
+
+    def dataset(
+        self, found: dict[str, tuple[np.ndarray, str, str]], dim: str, names: Sequence[str]
+    ) -> xr.Dataset:
+        """Label arrays of (case) or (case, dim), each given with its long name and units."""
+        variables = {
+            name: (
+                (*self.cases, *[dim] * (array.ndim - 1)),
+                array.reshape((*self.cases.values(), *array.shape[1:])),
+                {"long_name": long_name, "units": units},
+            )
+            for name, (array, long_name, units) in found.items()
+        }
+        values = self._values
+        coords = {k: c.variable for k, c in values.coords.items() if set(c.dims) <= set(self.cases)}
+        coords[dim] = xr.Variable(dim, np.array(names), {"long_name": dim, "units": "1"})
+        attributes = {
+            "variable": str(values.name),
+            "variable_long_name": str(values.attrs.get("long_name", values.name)),
+            "variable_units": str(values.attrs.get("units", "1")),
+        }
+        return xr.Dataset(variables, coords, attributes)

@@ -1,0 +1,1 @@
+"""Fit the size-asymmetric growth of Nord-Larsen et al. (2006)."""

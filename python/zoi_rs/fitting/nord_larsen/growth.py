@@ -1,0 +1,347 @@
+"""`fit_asymmetric_growth` and its result."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from zoi_rs._files import PathLike
+from zoi_rs.analysis.plumbing.arguments import as_vector, fraction, one_of, positive
+from zoi_rs.census.reading import Census, interval_pairs, read_census
+from zoi_rs.errors import InputError, ZoiWarning
+from zoi_rs.fitting.doubts import LEVEL, data_doubts, refuse_unfittable
+from zoi_rs.fitting.nord_larsen.search import SAME_HEIGHT, Profile, maximise
+from zoi_rs.fitting.nord_larsen.surface import (
+    ASYMMETRY,
+    ASYMMETRY_LIMITS,
+    CAPACITY,
+    CAPACITY_LIMIT,
+    NAMES,
+    SHAPE,
+    SHAPE_LIMITS,
+    Surface,
+    natural,
+)
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from zoi_rs.scenario import Scenario
+
+DEFAULT_OFFSET = 1.0
+DEFAULT_DRAWS = 40_000
+
+
+class RatioTest(NamedTuple):
+    """A likelihood ratio test with one degree of freedom, and a in the simpler model."""
+
+    statistic: float
+    p_value: float
+    asymmetry: float
+
+
+class GrowthFit:
+    """The maximum-likelihood fit of the Nord-Larsen model. `fit_asymmetric_growth` makes it.
+
+    Attributes
+    ----------
+    rate, shape, capacity, asymmetry
+        The best values found. `estimates` says which of them the data determine.
+    log_likelihood, sigma, residual_count
+        The log-likelihood of the residuals, their standard deviation and their number.
+    converged
+        Whether at least two starts came to rest on the best value.
+    doubts
+        Each reason to distrust part of the fit. They are also raised as `ZoiWarning`.
+    census, offset
+        What was fitted.
+    """
+
+    def __init__(self, census: Census, offset: float, shape: float | None) -> None:
+        refuse_unfittable(census)
+        self.census, self.offset = census, offset
+        self._surface = surface = Surface(interval_pairs(census), offset)
+        self._fixed = {} if shape is None else {SHAPE: shape}
+        self._free = [index for index in range(4) if index not in self._fixed]
+        self._search = search = maximise(surface, self._fixed)
+        self._ends: dict[tuple[str, int, float], float] = {}
+        self.log_likelihood = search.best.log_likelihood
+        if self.log_likelihood == math.inf:
+            raise InputError(
+                "The model fits every increment exactly, so there is no likelihood to maximise. "
+                "Check that the sizes are measurements of different trees."
+            )
+        if self.log_likelihood == -math.inf:
+            raise InputError(
+                "The growth model cannot be solved for these sizes from any start. Check that "
+                "every census uses the same unit, and that the offset suits it."
+            )
+        self.rate, self.shape, self.capacity, self.asymmetry = (
+            float(natural(index, value)) for index, value in enumerate(search.best.point)
+        )
+        self.residual_count = surface.count
+        self.sigma = math.sqrt(surface.sum_of_squares(self.log_likelihood) / surface.count)
+        self.converged = not search.stalled
+        self.doubts = data_doubts(census, surface, search.best.point)
+        if search.stalled:
+            self.doubts.append(
+                f"The optimiser stalled: {search.agreeing} of {search.starts} starts came to rest "
+                "on the best value, so a better one may exist. Trust none of the estimates. "
+                "Fixing shape, for example at 0, often helps."
+            )
+        if self._too_few_intervals:
+            self.doubts.append(
+                f"With {len(surface.means)} interval(s), rate, shape and capacity cannot be told "
+                "apart and tested. Only asymmetry is estimated."
+            )
+        elif any(p.point[CAPACITY] >= surface.upper[CAPACITY] - 1e-6 for p in search.rivals(LEVEL)):
+            self.doubts.append(
+                f"Capacity is unbounded: {CAPACITY_LIMIT:,.0f} times the largest mean size fits "
+                "about as well as the best value. Report neither capacity nor rate. The interval "
+                "of asymmetry allows for this."
+            )
+        # The profile is walked only if the curvature leaves any doubt.
+        variance = surface.covariance(search.best.point, self._free, paced=True).diagonal()
+        room = np.abs(self.asymmetry - np.array(ASYMMETRY_LIMITS)).min()
+        if room**2 < 25 * variance[ASYMMETRY] and not self._is_bounded("asymmetry", LEVEL):
+            self.doubts.append(
+                "Asymmetry is not determined: its interval reaches a limit of the search. Sizes "
+                "vary too little, or growth does not rise with size."
+            )
+
+    @property
+    def _too_few_intervals(self) -> bool:
+        # Each interval tells how fast the stand grew, and so fixes one stand parameter.
+        return len(self._surface.means) < len(self._free) - 1
+
+    def _end(self, name: str, direction: int, level: float) -> float:
+        if (name, direction, level) not in self._ends:
+            index = NAMES.index(name)
+            profile = Profile(self._surface, self._search, list(self._fixed), index)
+            self._ends[name, direction, level] = profile.end(direction, level)
+            if self.converged and profile.highest > self.log_likelihood + 10 * SAME_HEIGHT:
+                self.converged = False
+                self.doubts.append(
+                    f"The optimiser stalled: the profile of {name} reaches a log-likelihood of "
+                    f"{profile.highest:.2f}, above the fit's. Trust none of the estimates."
+                )
+        return self._ends[name, direction, level]
+
+    def interval(self, name: str = "asymmetry", *, level: float = LEVEL) -> tuple[float, float]:
+        """Return a parameter's profile-likelihood interval.
+
+        An end that the data leave open is infinite, or 0 for a parameter that is positive.
+        """
+        one_of(name, "name", NAMES)
+        index, level = NAMES.index(name), fraction(level, "level")
+        if index in self._fixed:
+            return self.shape, self.shape
+        others = NAMES[1:] if name == "rate" else ()
+        # The rate's scale is set by the other three, so it is open if one of them is.
+        if (self._too_few_intervals and name != "asymmetry") or not all(
+            self._is_bounded(other, level) for other in others
+        ):
+            low, high = -math.inf, math.inf
+        else:
+            low, high = self._end(name, -1, level), self._end(name, 1, level)
+        low = max(low, 0) if index == ASYMMETRY else low
+        return float(natural(index, low)), float(natural(index, high))
+
+    def _is_bounded(self, name: str, level: float) -> bool:
+        low, high = self.interval(name, level=level)
+        return (-math.inf if name == "shape" else 0) < low and high < math.inf
+
+    def estimates(self, *, level: float = LEVEL) -> pd.DataFrame:
+        """Return estimate, lower, upper and verdict for each parameter.
+
+        The verdict is ``sound``, ``fixed``, ``unbounded`` or ``stalled``. The estimate is NaN
+        for the last two.
+        """
+        intervals = {name: self.interval(name, level=level) for name in NAMES}
+        rows = []
+        for index, (name, ends) in enumerate(intervals.items()):
+            if index in self._fixed:
+                rows.append((self.shape, *ends, "fixed"))
+            elif not self.converged:
+                rows.append((math.nan, math.nan, math.nan, "stalled"))
+            elif self._is_bounded(name, max(level, LEVEL)):
+                rows.append((getattr(self, name), *ends, "sound"))
+            else:
+                rows.append((math.nan, *ends, "unbounded"))
+        names = pd.Index(NAMES, name="parameter")
+        return pd.DataFrame(rows, index=names, columns=["estimate", "lower", "upper", "verdict"])
+
+    def _test(self, index: int, value: float) -> RatioTest:
+        untestable = RatioTest(math.nan, math.nan, math.nan)
+        if index in self._fixed or (index == SHAPE and self._too_few_intervals):
+            return untestable
+        simpler = maximise(self._surface, self._fixed | {index: value})
+        gain = self.log_likelihood - simpler.best.log_likelihood
+        if simpler.stalled or not self.converged or gain < -SAME_HEIGHT:
+            return untestable
+        statistic = max(2 * gain, 0.0)
+        asymmetry = float(simpler.best.point[ASYMMETRY])
+        return RatioTest(statistic, float(chdtrc(1, statistic)), asymmetry)
+
+    @cached_property
+    def symmetry_test(self) -> RatioTest:
+        """The test of a = 1, growth in proportion to size. NaN if either fit stalled."""
+        return self._test(ASYMMETRY, 1.0)
+
+    @cached_property
+    def monomolecular_test(self) -> RatioTest:
+        """The test of shape = 0. NaN if either fit stalled, or if shape is not estimated."""
+        return self._test(SHAPE, 0.0)
+
+    def residuals(self) -> pd.DataFrame:
+        """Return each increment, observed and predicted, with its residual on the log scale."""
+        from zoi_rs.fitting.diagnostics import residual_table
+
+        return residual_table(self._surface, self._search.best.point)
+
+    def diagnostics(self) -> dict[str, float]:
+        """Return the goodness of fit and the tests of the residuals. P values end in ``_p``."""
+        from zoi_rs.fitting.diagnostics import asymmetry_errors, diagnose
+
+        table = self.residuals()
+        figures = diagnose(table, as_diameter=self.census.measure == "diameter squared")
+        figures["growth_ratio"] = self._surface.growth_ratio(self._search.best.point)
+        figures["asymmetry_se"], figures["asymmetry_se_by_tree"] = asymmetry_errors(
+            self._surface, self._search.best.point, self._free, table
+        )
+        return figures
+
+    def offset_sensitivity(self, offsets: Iterable[float] | None = None) -> pd.DataFrame:
+        """Refit with other offsets, by default a tenth of this one and ten times it.
+
+        Returns offset, asymmetry, lower and upper; NaN where a refit stalled.
+        """
+        values = self.offset * np.array([0.1, 1, 10]) if offsets is None else offsets
+        rows = []
+        for offset in as_vector(values, "offsets"):
+            shape, same = self._fixed.get(SHAPE), offset == self.offset
+            fit = self if same else GrowthFit(self.census, positive(offset, "offset"), shape)
+            rows.append([offset, *([fit.asymmetry, *fit.interval()] if fit.converged else [])])
+        table = pd.DataFrame(rows).reindex(columns=range(4))
+        return table.set_axis(["offset", "asymmetry", "lower", "upper"], axis=1)
+
+    def posterior(
+        self,
+        draws: int = DEFAULT_DRAWS,
+        *,
+        seed: int | None = None,
+        burn_in: int = 300,
+        progress: Callable[[float], None] | None = None,
+    ) -> "xr.Dataset":
+        """Sample the posterior with emcee, and return it over the dimensions chain and draw.
+
+        `draws` is the total over 20 walkers, after `burn_in` steps of each. A seed that is left
+        out is drawn and recorded. `progress` is called with the fraction done.
+        """
+        from zoi_rs.fitting.nord_larsen.posterior import sample
+
+        verdicts = self.estimates()["verdict"].to_dict()
+        best = self._search.best.point
+        return sample(self._surface, best, self._free, verdicts, draws, seed, burn_in, progress)
+
+    def scenario(self, years: float = 20, *, plot: str | int | None = None) -> "Scenario":
+        """Return a scenario that grows the trees of the last census on for `years`.
+
+        No tree dies or is felled in it. `plot` picks the stand if several were fitted together.
+        """
+        from zoi_rs.fitting.nord_larsen.projection import projection
+
+        if not (self.converged and self._is_bounded("capacity", LEVEL)):
+            _warn("The census does not determine capacity, so only a short projection is safe.")
+        if abs((share := self._surface.growth_ratio(self._search.best.point)) - 1) > 0.1:
+            _warn(
+                f"The fit gives {share:.0%} of the total growth observed, because it follows the "
+                "median tree of each size. Expect the projection to err likewise."
+            )
+        census = self.census if plot is None else self.census.select(plot)
+        parameters = {name: getattr(self, name) for name in NAMES}
+        return projection(census, positive(years, "years"), **parameters)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the whole report as plain values, as ``zoi-rs fit --json`` prints it."""
+        estimates = self.estimates().to_dict(orient="index")
+        return {
+            "measure": self.census.measure,
+            "offset": self.offset,
+            **{name: estimates[name]["estimate"] for name in NAMES},
+            "log_likelihood": self.log_likelihood,
+            "sigma": self.sigma,
+            "residual_count": self.residual_count,
+            "converged": self.converged,
+            "estimates": estimates,
+            "symmetry_test": self.symmetry_test._asdict(),
+            "monomolecular_test": self.monomolecular_test._asdict(),
+            "offset_sensitivity": self.offset_sensitivity().to_dict(orient="records"),
+            "diagnostics": self.diagnostics(),
+            "censuses": self.census.summary().to_dict(orient="records"),
+            "notes": list(self.census.notes),
+            "doubts": list(self.doubts),
+        }
+
+    def __repr__(self) -> str:
+        table = self.estimates().to_string(float_format="{:.5g}".format, na_rep="-")
+        head = (
+            f"Growth fit to {self.residual_count:,} increments (size {self.census.measure}, "
+            f"offset {self.offset:g}), log-likelihood {self.log_likelihood:.2f}"
+        )
+        return "\n".join([head, table, *self.census.notes, *self.doubts])
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ZoiWarning, stacklevel=3)
+
+
+def fit_asymmetric_growth(
+    table: Census | pd.DataFrame | PathLike,
+    *,
+    tree: str | None = None,
+    time: str | None = None,
+    size: str | None = None,
+    plot: str | None = None,
+    status: str | None = None,
+    offset: float = DEFAULT_OFFSET,
+    shape: float | None = None,
+) -> GrowthFit:
+    """Estimate how size-asymmetric growth is, with the model of Nord-Larsen et al. (2006).
+
+    Parameters
+    ----------
+    table
+        A census table or its file. For diameters, volumes and status codes, pass the result of
+        `read_census`. Several plots are fitted together, with one set of parameters.
+    tree, time, size, plot, status
+        The table's columns, as in `read_census`.
+    offset
+        Added to increments before their logarithm is taken, in the unit of size.
+    shape
+        Fixes the shape; 0 gives the monomolecular model.
+    """
+    offset = positive(offset, "offset")
+    if shape is not None:
+        low, high = SHAPE_LIMITS
+        if len(given := as_vector([shape], "shape")) != 1 or not low <= given[0] <= high:
+            raise InputError(f"shape must be a number from {low:g} to {high:g}, not {shape!r}.")
+        shape = float(given[0])
+    if not isinstance(table, Census):
+        table = read_census(
+            table, tree=tree or "tree", time=time, size=size, plot=plot, status=status
+        )
+    elif any(name is not None for name in (tree, time, size, plot, status)):
+        raise InputError(
+            "A census has its columns already. Name them in read_census, and pick one plot with "
+            "census.select(name)."
+        )
+    fit = GrowthFit(table, offset, shape)
+    for doubt in fit.doubts:
+        _warn(doubt)
+    return fit

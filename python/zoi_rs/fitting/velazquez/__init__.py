@@ -1,0 +1,1 @@
+"""Fit the spatial model of Velázquez et al. (2016)."""

@@ -1,0 +1,1 @@
+"""Figures of sweeps, sensitivity analyses and calibrations."""

@@ -1,0 +1,184 @@
+"""`ds.zoi.plot`: the figures of one scenario's result."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+import xarray as xr
+from matplotlib.animation import FuncAnimation, PillowWriter
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from zoi_rs._files import PathLike, replacing
+from zoi_rs.analysis.plumbing import arguments
+from zoi_rs.analysis.plumbing.arguments import Range
+from zoi_rs.analysis.thinning.straight_lines import Method
+from zoi_rs.analysis.thinning.thinning_line import Number, thinning_line
+from zoi_rs.errors import InputError, ZoiWarning
+from zoi_rs.plots import style
+from zoi_rs.plots.stands import distributions, selection, trajectories
+from zoi_rs.plots.stands.crown_maps import MAP_INCHES, StandMap, is_spatial, telling_time
+from zoi_rs.plots.stands.selection import Times
+
+_MAP_VARIABLES = ("plant_size", "plant_share", "plant_x", "plant_y")
+_MOST_FRAMES = 120
+
+
+class StandPlots:
+    """Figures of a result. Each draws on `ax`, or on a new figure, and returns the axes.
+
+    Curves over time show the replicate mean, its 95% interval and single replicates in grey.
+    """
+
+    def __init__(self, ds: xr.Dataset) -> None:
+        self._ds = ds
+
+    def overview(self) -> NDArray[Any]:
+        """Draw six panels that sum up the run, and return their axes as a 2 x 3 array."""
+        ds = selection.over_time(self._ds, "density", "mean_size", "gini")
+        panels: list[Callable[[Axes], object]] = [
+            lambda ax: trajectories.course(ax, ds, "density", "Density"),
+            lambda ax: trajectories.course(ax, ds, "mean_size", "Mean size"),
+            lambda ax: self.thinning(ax=ax),
+            lambda ax: self.inequality(ax=ax),
+        ]
+        if "size_counts" in ds or "plant_size" in ds:
+            panels.append(lambda ax: self.size_distribution(ax=ax))
+        if all(name in ds for name in _MAP_VARIABLES) and is_spatial(ds):
+            panels.append(lambda ax: self.stand_map(time=telling_time(ds), ax=ax))
+        else:
+            panels.append(lambda ax: self.inequality(against="size", ax=ax))
+        axes = style.new_panels(2, 3, (3.2, 2.7))
+        # The panels themselves say when numbers are effective ones, or no line was found.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "No plant dies|.*no thinning phase", ZoiWarning)
+            for letter, ax, panel in zip("abcdef", axes, panels, strict=False):
+                panel(ax)
+                ax.set_title(letter, loc="left", weight="bold", size=style.LABEL_POINTS + 1)
+        for ax in axes[len(panels) :]:
+            ax.set_axis_off()
+        return axes.reshape(2, 3)
+
+    def thinning(
+        self,
+        *,
+        method: Method = "ols",
+        number: Number = "auto",
+        time_range: Range | None = None,
+        size_range: Range | None = None,
+        density_range: Range | None = None,
+        quantile: float = 0.95,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw mean size against density, with the line that `ds.zoi.thinning_line` fits."""
+        ds = selection.over_time(self._ds, "density")
+        line = thinning_line(
+            ds,
+            method=method,
+            number=number,
+            time_range=time_range,
+            size_range=size_range,
+            density_range=density_range,
+            quantile=quantile,
+        )
+        ax = style.axes_or_new(ax)
+        trajectories.thinning(ax, ds, line)
+        return ax
+
+    def inequality(
+        self, *, against: Literal["time", "size"] = "time", ax: Axes | None = None
+    ) -> Axes:
+        """Draw the Gini coefficient against time or mean size, and mark its peak."""
+        arguments.one_of(against, "against", ("time", "size"))
+        ds = selection.over_time(self._ds, "gini", "mean_size")
+        ax = style.axes_or_new(ax)
+        trajectories.inequality(ax, ds, against)
+        return ax
+
+    def size_distribution(self, *, times: Times = None, ax: Axes | None = None) -> Axes:
+        """Draw histograms of size at several times, pooling the replicates.
+
+        Snapshots are used if they cover the times, and otherwise the coarser `size_counts`.
+        """
+        ds = selection.one_scenario(self._ds)
+        found, is_log = distributions.histograms(ds, times)
+        ax = style.axes_or_new(ax)
+        distributions.size_distribution(ax, ds, found, is_log)
+        return ax
+
+    def lorenz(self, *, times: Times = None, ax: Axes | None = None) -> Axes:
+        """Draw the replicate-mean Lorenz curves of several snapshots."""
+        ds = selection.one_scenario(self._ds, "plant_size")
+        ds = distributions.snapshots_to_compare(ds, times)
+        ax = style.axes_or_new(ax, (3.5, 3.4))
+        distributions.lorenz(ax, ds)
+        return ax
+
+    def mortality(self, *, times: Times = None, bins: int = 8, ax: Axes | None = None) -> Axes:
+        """Draw the fraction that dies in each size class, from each snapshot to the next."""
+        ds = selection.one_scenario(self._ds, "plant_size")
+        rates = distributions.mortality_rates(ds, times, bins)
+        ax = style.axes_or_new(ax, (4.6, 2.9))
+        distributions.mortality(ax, ds, rates)
+        return ax
+
+    def stand_map(
+        self,
+        *,
+        time: float | None = None,
+        replicate: int | None = None,
+        zones: bool = True,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Map crowns and zones. The default is the first replicate's last snapshot with plants."""
+        ds = selection.one_replicate(selection.one_scenario(self._ds, *_MAP_VARIABLES), replicate)
+        if time is None:
+            chosen = np.array([selection.stocked_snapshots(ds).max(initial=0)])
+        elif len(chosen := selection.positions(ds["snapshot"], time)) > 1:
+            raise InputError(f"A map shows one time, not {time!r}. Use animate() for several.")
+        ax = style.axes_or_new(ax, MAP_INCHES)
+        StandMap(ax, ds.isel(snapshot=chosen), zones).draw(0)
+        return ax
+
+    def animate(
+        self,
+        path: PathLike | None = None,
+        *,
+        times: Times = None,
+        replicate: int | None = None,
+        zones: bool = True,
+        fps: float = 5,
+        dpi: int = 100,
+        ax: Axes | None = None,
+    ) -> FuncAnimation:
+        """Animate the map over the snapshots (120 at most, unless `times` are given).
+
+        With `path`, the animation is also saved there as a GIF.
+        """
+        fps, dpi = arguments.positive(fps, "fps"), arguments.whole_number(dpi, "dpi", 30, 1200)
+        if path is not None:
+            style.check_format(path, (".gif",))
+        ds = selection.one_replicate(selection.one_scenario(self._ds, *_MAP_VARIABLES), replicate)
+        if times is None:
+            every = np.arange(ds.sizes["snapshot"])
+            frames = selection.spread(ds["snapshot"], every, _MOST_FRAMES, power=1)
+        else:
+            frames = selection.positions(ds["snapshot"], times)
+        axes = style.axes_or_new(ax, MAP_INCHES)
+        stand = StandMap(axes, ds.isel(snapshot=frames), zones)
+        figure: Any = axes.figure
+        stand.draw(0)
+        if ax is None:
+            # A layout worked out anew for each frame is slow, and makes the map jitter.
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")
+        draw: Any = stand.draw
+        animation = FuncAnimation(figure, draw, len(frames), interval=1000 / fps)
+        if path is not None:
+            with replacing(path) as temporary:
+                animation.save(temporary, PillowWriter(fps=fps), dpi=dpi)  # type: ignore[arg-type]
+            if ax is None:
+                plt.close(figure)
+        return animation

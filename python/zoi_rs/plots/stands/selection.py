@@ -1,0 +1,103 @@
+"""Narrow a result down to what one figure shows: one scenario, some times, a replicate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario, require
+from zoi_rs.dataset.tidy import RUN_DIMENSIONS
+from zoi_rs.errors import InputError
+
+Times = float | Sequence[float] | None
+
+_PLANT_VARIABLES = ("plant_size", "plant_share")
+
+
+def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
+    """Return a result that has these variables and the dimensions of a plain run."""
+    require(ds, *names)
+    for dim in (dim for dim, size in ds.sizes.items() if size == 0 and dim != "plant"):
+        raise InputError(f"The dimension '{dim}' is empty. Check what you selected.")
+    ds = ds.squeeze([dim for dim in ds.dims if dim not in RUN_DIMENSIONS and ds.sizes[dim] == 1])
+    if swept := [str(dim) for dim in ds.dims if dim not in RUN_DIMENSIONS]:
+        point = {dim: ds[dim].values.tolist()[0] for dim in swept}
+        options = " ".join(f"--select {dim}={value}" for dim, value in point.items())
+        raise InputError(
+            f"A stand plot shows one scenario, and this result varies {', '.join(swept)}. "
+            f"Choose a point first, as in ds.sel({point!r}) or {options}."
+        )
+    if "replicate" not in ds.dims:
+        ds = ds.expand_dims("replicate")
+    if "snapshot" in ds.coords and "snapshot" not in ds.dims:
+        kept = [name for name in _PLANT_VARIABLES if name in ds]
+        ds = ds.drop_vars(["snapshot", *kept]).merge(ds[kept].expand_dims("snapshot"))
+    return ds.transpose("replicate", "time", "snapshot", ..., missing_dims="ignore")
+
+
+def over_time(ds: xr.Dataset, *names: str) -> xr.Dataset:
+    ds = one_scenario(ds, *names)
+    if "time" not in ds.dims:
+        raise InputError("This plot follows the stand over time. Do not select one time first.")
+    return ds
+
+
+def settings(ds: xr.Dataset) -> dict[str, Any]:
+    """Return the scenario that was run: for a point of a sweep, that point's own."""
+    recorded = recorded_scenario(ds)
+    if recorded.get("sweep") is None and recorded.get("calibration") is None:
+        return recorded
+    from zoi_rs.experiments.sweeps import point_scenario
+
+    return point_scenario(ds).to_dict()
+
+
+def matching(available: xr.DataArray, times: Times) -> NDArray[np.intp]:
+    """Return the position of each wanted time, or -1 where there is no such record."""
+    try:
+        wanted = np.unique(np.asarray(times, dtype=float))
+    except (TypeError, ValueError):
+        wanted = np.array([])
+    if not wanted.size or not np.isfinite(wanted).all():
+        raise InputError(f"Give times as numbers, not {times!r}.")
+    close = np.isclose(wanted[:, None], available.values, rtol=1e-9, atol=1e-12)
+    return np.where(close.any(axis=1), close.argmax(axis=1), -1)
+
+
+def positions(available: xr.DataArray, times: Times) -> NDArray[np.intp]:
+    """Return the position of each wanted time. A missing one is an error that names the nearest."""
+    found = matching(available, times)
+    if (found < 0).any():
+        absent = np.unique(np.asarray(times, dtype=float))[found < 0][0]
+        nearest = np.sort(available.values[np.argsort(np.abs(available.values - absent))[:4]])
+        raise InputError(
+            f"The result has no {'snapshot' if available.name == 'snapshot' else 'record'} at "
+            f"time {absent:g}. The nearest are at {', '.join(f'{time:g}' for time in nearest)}."
+        )
+    return found
+
+
+def spread(
+    times: xr.DataArray, candidates: NDArray[np.intp], count: int, power: float = 2
+) -> NDArray[np.intp]:
+    """Pick up to `count`, first and last included. A power above 1 favours the young stand."""
+    if len(candidates) <= count:
+        return candidates
+    ages = times.values[candidates]
+    targets = ages[0] + (ages[-1] - ages[0]) * np.linspace(0, 1, count) ** power
+    return np.take(candidates, np.unique(np.abs(ages - targets[:, None]).argmin(axis=1)))
+
+
+def stocked_snapshots(ds: xr.Dataset) -> NDArray[np.intp]:
+    return np.flatnonzero(ds["plant_size"].notnull().any(["replicate", "plant"]).values)
+
+
+def one_replicate(ds: xr.Dataset, replicate: int | None) -> xr.Dataset:
+    labels = ds["replicate"].values.tolist()
+    if replicate is not None and replicate not in labels:
+        raise InputError(
+            f"The result has no replicate {replicate!r}: they run from {labels[0]} to {labels[-1]}."
+        )
+    return ds.isel(replicate=[0 if replicate is None else labels.index(replicate)])

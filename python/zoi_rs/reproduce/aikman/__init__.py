@@ -1,0 +1,1 @@
+"""Aikman and Watkinson (1980)."""

@@ -1,0 +1,1 @@
+"""Nord-Larsen et al. (2006)."""

@@ -1,0 +1,1 @@
+"""What follows from a scenario: steps, numbers of plants, levels, bins and memory."""

@@ -1,0 +1,33 @@
+"""Size bins. They follow from the scenario alone, so all replicates and reruns share them."""
+
+import math
+from decimal import Context, Decimal
+
+from zoi_rs.scenario.derived.size_range import size_ceiling, starting_range
+from zoi_rs.scenario.model import Scenario
+from zoi_rs.scenario.sections.competition import Saturation
+
+# Where plants can grow more than this many times, equal bins would hide the young stand.
+_LINEAR_RANGE = 150
+_DIGITS = Context(prec=10)
+
+
+def bin_edges(scenario: Scenario) -> list[float]:
+    """Return the edges, from 0 to infinity, so that no plant can fall outside."""
+    wanted = scenario.output.size_bins
+    if isinstance(wanted, tuple):
+        return [0.0, *(edge for edge in wanted if edge > 0), math.inf]
+    smallest, largest = starting_range(scenario)
+    top = size_ceiling(scenario)
+    if top is None:
+        rule = scenario.competition
+        top = 10 * max(rule.capacity, largest) if isinstance(rule, Saturation) else 1e4 * largest
+    if top <= _LINEAR_RANGE * largest and scenario.growth.kind == "richards":
+        return [*(top * edge / wanted for edge in range(wanted)), math.inf]
+    # Decimal arithmetic gives the same edges on every system.
+    low, span = Decimal(smallest / 2), _DIGITS.ln(Decimal(2 * top / smallest))
+    ratio, edges = _DIGITS.exp(_DIGITS.divide(span, max(wanted - 1, 1))), [0.0]
+    for _ in range(wanted - 1):
+        edges.append(float(_DIGITS.plus(low)))
+        low = _DIGITS.multiply(low, ratio)
+    return [*edges, math.inf]

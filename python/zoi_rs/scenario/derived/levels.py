@@ -1,0 +1,26 @@
+"""Resource levels from tables, divided by their mean if the scenario asks."""
+
+import math
+
+from zoi_rs.scenario.sections.resources import Cells, Raster, Series
+
+
+def _scaled(levels: tuple[float, ...], mean: float) -> list[float]:
+    return [level / mean for level in levels]
+
+
+def raster_cells(raster: Raster) -> Cells:
+    assert raster.values is not None
+    return raster.values
+
+
+def raster_levels(raster: Raster) -> list[list[float]]:
+    rows = raster_cells(raster).level
+    mean = math.fsum(map(math.fsum, rows)) / (len(rows) * len(rows[0]))
+    return [_scaled(row, mean if raster.normalize and mean else 1) for row in rows]
+
+
+def weather_levels(series: Series) -> list[float]:
+    assert series.values is not None
+    mean = math.fsum(series.values) / len(series.values)
+    return _scaled(series.values, mean if series.normalize and mean else 1)

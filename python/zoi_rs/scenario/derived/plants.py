@@ -1,0 +1,58 @@
+"""How many plants a scenario starts with, and how they are spaced."""
+
+import math
+
+from zoi_rs.scenario.sections.placement import (
+    Groups,
+    Inhibition,
+    Lattice,
+    Matern2,
+    Random,
+    StemMap,
+    Stems,
+    Thomas,
+)
+from zoi_rs.scenario.sections.plot import Plot
+from zoi_rs.scenario.sections.settings import Settings
+
+
+def mapped_stems(placement: StemMap) -> Stems:
+    assert placement.values is not None
+    return placement.values
+
+
+def lattice_repeat(lattice: Lattice) -> tuple[float, float]:
+    """Return the width and height after which the pattern repeats."""
+    return lattice.spacing, lattice.spacing * (1 if lattice.kind == "grid" else math.sqrt(3))
+
+
+def group_pitch(groups: Groups) -> float:
+    """Return the distance between the centres of neighbouring groups."""
+    across = groups.spacing / math.sin(math.pi / groups.members) if groups.members > 1 else 0
+    return across + (groups.gap or 0)
+
+
+def _cells(plot: Plot, width: float, height: float) -> float:
+    return max(plot.width / width, 1) * max(plot.height / height, 1)
+
+
+def expected_count(scenario: Settings) -> float:
+    """Return about how many plants, or candidates, are placed."""
+    plot = scenario.plot
+    match placement := scenario.placement:
+        case Random():
+            return placement.count or (placement.intensity or 0) * plot.area
+        case Inhibition():
+            return placement.count
+        case Matern2():
+            return placement.intensity * plot.area
+        case Thomas():
+            return placement.intensity * plot.area * max(placement.mean_offspring, 1)
+        case Lattice():
+            rows_apart = placement.spacing * (1 if placement.kind == "grid" else 0.75**0.5)
+            return _cells(plot, placement.spacing, rows_apart)
+        case Groups():
+            pitch = group_pitch(placement)
+            return placement.members * _cells(plot, pitch, pitch)
+        case StemMap():
+            return len(mapped_stems(placement).x)

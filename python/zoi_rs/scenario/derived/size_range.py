@@ -1,0 +1,52 @@
+"""The sizes that a run starts with and can reach."""
+
+import math
+
+from zoi_rs.scenario.derived.plants import mapped_stems
+from zoi_rs.scenario.sections.fields import MAX_SIZE
+from zoi_rs.scenario.sections.growth import AreaLimited, Exponential, Metabolic, Power, Richards
+from zoi_rs.scenario.sections.placement import StemMap
+from zoi_rs.scenario.sections.settings import Settings
+from zoi_rs.scenario.sections.sizes import Bell, Equal, Resample, Uniform, normal_law
+
+
+def starting_range(scenario: Settings) -> tuple[float, float]:
+    """Return the span of nearly all starting sizes."""
+    placement = scenario.placement
+    if isinstance(placement, StemMap) and (mapped := mapped_stems(placement).size):
+        return min(mapped), max(mapped)
+    match sizes := scenario.sizes:
+        case Equal():
+            return sizes.value, sizes.value
+        case Uniform():
+            return max(sizes.min, sizes.max / 100), sizes.max
+        case Bell():
+            law = normal_law(sizes)
+            low, high = law.mean - 3 * law.stdev, law.mean + 5 * law.stdev
+            if sizes.kind == "lognormal":
+                low, high = math.exp(low), math.exp(high)
+            high = min(high, sizes.max or math.inf)
+            return min(max(low, sizes.min or 0, sizes.mean / 100), high), high
+        case Resample():
+            assert sizes.values is not None
+            return min(sizes.values), max(sizes.values)
+
+
+def size_ceiling(scenario: Settings) -> float | None:
+    """Return a size that a lone, lucky plant is unlikely to pass, if the growth rule has one."""
+    variation, time = scenario.variation, scenario.time
+    luck = 1.1 * variation.boost * (1 + 4 * variation.per_plant)
+    size, duration = starting_range(scenario)[1], luck * (time.end - time.start)
+    match rule := scenario.growth:
+        case Richards() | AreaLimited():
+            return max(size, rule.max_size)
+        case Metabolic():
+            # The fourth root of size relaxes exponentially to gain / maintenance.
+            decay = rule.maintenance * duration / 4
+            slowing = -math.expm1(-decay) / decay if 0 < decay < math.inf else 1.0
+            root = size**0.25 * math.exp(-decay) + rule.gain * duration / 4 * slowing
+            return max(size, math.pow(min(root, MAX_SIZE**0.25), 4))
+        case Exponential():
+            return math.exp(min(math.log(size) + rule.rate * duration, math.log(MAX_SIZE)))
+        case Power():
+            return None

@@ -1,0 +1,1 @@
+"""Scenarios as YAML files, and their JSON Schema."""

@@ -1,0 +1,94 @@
+"""Scenarios from files, dicts and `--set` options."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from zoi_rs._files import PathLike
+from zoi_rs.errors import ScenarioError
+from zoi_rs.scenario.building.merging import with_changes
+from zoi_rs.scenario.files import bundled, yaml_text
+from zoi_rs.scenario.limits import MAX_FILE_BYTES
+from zoi_rs.scenario.model import Scenario
+
+ScenarioLike = Scenario | Mapping[str, Any] | PathLike
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise ScenarioError("this is a folder. Give a scenario file.")
+        if path.exists() and not path.is_file():
+            raise ScenarioError("this is not an ordinary file.")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        hint = f" Write it with: zoi-rs init {path.stem}" if path.stem in bundled.names() else ""
+        raise ScenarioError(f"no such file.{hint}") from None
+    except OSError as error:
+        raise ScenarioError(f"cannot be read: {error.strerror}.") from None
+    if content.startswith(b"\x89HDF"):
+        raise ScenarioError("this is a NetCDF file. To rerun a result, use ds.zoi.scenario.")
+    if len(content) > MAX_FILE_BYTES:
+        raise ScenarioError(
+            f"the file is over {MAX_FILE_BYTES:,} bytes, the limit. Put long lists in a table."
+        )
+    return content
+
+
+def _anchored(value: Any, folder: Path, key: str = "") -> Any:
+    """Make every `path` setting start at `folder`."""
+    if isinstance(value, dict):
+        return {name: _anchored(item, folder, str(name)) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_anchored(item, folder, key) for item in value]
+    if isinstance(value, str) and value and key.rpartition(".")[2] == "path":
+        return str(folder / os.path.expanduser(value))
+    return value
+
+
+def load_with_changes(path: PathLike, changes: Mapping[str, Any]) -> Scenario:
+    """Read a file and change keys before anything is checked, so a change can mend the file."""
+    file = Path(os.path.expanduser(path))
+    try:
+        given = yaml_text.parse(yaml_text.decoded(_content(file)))
+        if not isinstance(given, dict):
+            found = "is empty" if given is None else "holds no keys"
+            raise ScenarioError(f"the file {found}. Start it with a line like `model: wiegand`.")
+        return Scenario.from_dict(with_changes(_anchored(given, file.absolute().parent), changes))
+    except ScenarioError as error:
+        raise ScenarioError(f"{path}: {error}") from None
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read and check a YAML scenario. Paths in it start at the file's folder."""
+    if not isinstance(path, str | os.PathLike):
+        raise ScenarioError("load_scenario takes a path. For a dict, use Scenario.from_dict.")
+    return load_with_changes(path, {})
+
+
+def as_scenario(source: ScenarioLike) -> Scenario:
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return load_scenario(source)
+    if isinstance(source, Mapping):
+        return Scenario.from_dict(source)
+    raise ScenarioError(f"Expected a Scenario, a dict or a path, not {type(source).__name__}.")
+
+
+def parse_assignments(assignments: Iterable[str] | None) -> dict[str, Any]:
+    """Turn `--set key=value` options into changes. Values are YAML."""
+    changes = {}
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not (equals and key.strip() and value.strip()):
+            raise ScenarioError(
+                f"--set {assignment}: expected KEY=VALUE, such as competition.asymmetry=0.5."
+            )
+        try:
+            changes[key.strip()] = yaml_text.parse(value)
+        except ScenarioError as error:
+            raise ScenarioError(f"--set {assignment}: {error}") from None
+    return changes

@@ -1,0 +1,39 @@
+"""The `output` section."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from zoi_rs.scenario.limits import MAX_SIZE_BINS
+from zoi_rs.scenario.sections.fields import (
+    WHOLE,
+    NonNegative,
+    Number,
+    Section,
+    expecting,
+    refusal,
+)
+
+
+class Output(Section):
+    """What is kept besides the stand's statistics."""
+
+    snapshots: Annotated[
+        Literal["none", "auto", "all"] | tuple[Number, ...],
+        BeforeValidator(lambda given: "none" if given is None else given),
+        expecting("a list of times, such as [0, 50], or one of: none, auto, all"),
+    ] = "none"
+    """Times at which every plant is kept. `auto` takes about seven; `all` every record."""
+    size_bins: Annotated[
+        Annotated[int, Field(strict=True, ge=1, le=MAX_SIZE_BINS), WHOLE]
+        | Annotated[tuple[NonNegative, ...], Field(min_length=2, max_length=MAX_SIZE_BINS + 1)],
+        expecting(f"a number of bins up to {MAX_SIZE_BINS:,}, or a list of their edges"),
+    ] = 50
+    """A number of bins, or their edges. Outer bins take whatever falls outside."""
+
+    @model_validator(mode="after")
+    def _edges_ascend(self) -> Self:
+        if isinstance(self.size_bins, tuple) and any(a >= b for a, b in pairwise(self.size_bins)):
+            raise refusal("size_bins", "the edges must be in ascending order, with none twice.")
+        return self

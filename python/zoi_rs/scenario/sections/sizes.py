@@ -1,0 +1,97 @@
+"""The plants' starting sizes."""
+
+import math
+from statistics import NormalDist
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from zoi_rs.scenario.sections.fields import MAX_SIZE, NonNegative, Section, Size, Text, refusal
+from zoi_rs.scenario.sections.tables import TableSection, chosen_column, size_column
+
+# Draws outside the limits are repeated, so the limits must keep a fair part of the distribution.
+MIN_KEPT = 1e-3
+
+
+class Equal(Section):
+    """All plants start at `value`."""
+
+    kind: Literal["equal"]
+    value: Size = 5.0
+
+
+def _check_order(low: float, high: float) -> None:
+    if low > high:
+        raise refusal("min", f"{low:g} is above max, {high:g}. Lower min or raise max.")
+
+
+class Uniform(Section):
+    """Uniform from `min` to `max`."""
+
+    kind: Literal["uniform"]
+    min: Annotated[NonNegative, Field(le=MAX_SIZE)] = 1.0
+    max: Size = 9.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _check_order(self.min, self.max)
+        return self
+
+
+class Bell(Section):
+    """Normal or lognormal, truncated to positive sizes and to any `min` and `max`."""
+
+    kind: Literal["normal", "lognormal"]
+    mean: Size = 5.0
+    """Mean of the sizes themselves, not of their logarithms, before truncation."""
+    sd: Annotated[NonNegative, Field(le=MAX_SIZE)] = 1.25
+    min: NonNegative | None = None
+    max: Size | None = None
+
+    @model_validator(mode="after")
+    def _truncation_is_possible(self) -> Self:
+        low, high = self.min or 0.0, self.max or math.inf
+        _check_order(low, high)
+        if self.sd > 1e6 * self.mean:
+            raise refusal("sd", "must be at most a million times the mean.")
+        law = normal_law(self)
+        if law.variance == 0:
+            kept = float(low <= self.mean <= high)
+        elif self.kind == "normal":
+            kept = law.cdf(high) - law.cdf(low)
+        else:
+            kept = law.cdf(math.log(high)) - (law.cdf(math.log(low)) if low else 0)
+        if kept < MIN_KEPT:
+            raise ValueError(
+                f"the truncation is impossible: min {low:g} and max {high:g} keep under "
+                f"{MIN_KEPT:.1%} of a {self.kind} distribution with mean {self.mean:g} and sd "
+                f"{self.sd:g}. Widen min and max, or move the mean."
+            )
+        return self
+
+
+def normal_law(bell: Bell) -> NormalDist:
+    """Return the distribution of the sizes or, if they are lognormal, of their logarithms."""
+    if bell.kind == "normal":
+        return NormalDist(bell.mean, bell.sd)
+    variance = math.log1p((bell.sd / bell.mean) ** 2)
+    return NormalDist(math.log(bell.mean) - variance / 2, math.sqrt(variance))
+
+
+class Resample(TableSection):
+    """Drawn with replacement from a column of measured sizes."""
+
+    kind: Literal["resample"]
+    column: Text | None = None
+    """Left out: the table's only column, or the one named `size`."""
+    values: Annotated[tuple[Size, ...], Field(min_length=1)] | None = Field(None, repr=False)
+
+    def _read_values(self) -> list[float]:
+        from zoi_rs.fielddata import complete_rows
+
+        table = self._table()
+        column = chosen_column(table, self.column, "size")
+        return size_column(complete_rows(table, [column]), column)
+
+
+Sizes = Annotated[Equal | Uniform | Bell | Resample, Field(discriminator="kind")]

@@ -10,13 +10,22 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def outside_folder(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} is not set")
+    return Path(os.environ[variable]).resolve()
+
+
 @pytest.fixture(scope="session")
 def field_data():
     """The folder of public field data, which keeps its own licences and so is not shipped."""
-    folder = os.environ.get("ZOI_RS_FIELD_DATA")
-    if not folder:
-        pytest.skip("ZOI_RS_FIELD_DATA is not set")
-    return Path(folder).resolve()
+    return outside_folder("ZOI_RS_FIELD_DATA")
+
+
+@pytest.fixture(scope="session")
+def peer_runs():
+    """The folder of pyMANGA's output, which is not shipped either."""
+    return outside_folder("ZOI_RS_PEER_RUNS")
 
 
 @pytest.fixture

@@ -58,6 +58,8 @@ class Pairwise(ZoneRule):
     kind: Literal["pairwise"]
     asymmetry: Asymmetry = 10.0
     weight: Literal["area", "size"] = "size"
+    lens: Literal["exact", "minor_segments"] = Field("exact", exclude_if=lambda v: v == "exact")
+    """minor_segments repeats an error in the program of Velázquez et al., to study its effect."""
 
 
 class Fon(ZoneRule):

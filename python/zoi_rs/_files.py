@@ -1,4 +1,4 @@
-"""Write files so that an existing one is replaced only by a complete new one."""
+"""Resolve users' paths, and write files so that an old one gives way only to a complete new one."""
 
 import os
 import secrets
@@ -7,23 +7,47 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from zoi_rs._interrupts import uninterrupted
 from zoi_rs.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 
-def _target(path: PathLike) -> Path:
-    # Writing through a link keeps the link.
-    return Path(os.path.realpath(os.path.expanduser(path)))
+def checked_path(path: PathLike) -> Path:
+    """Return the path that a user means: `~` is the home folder. Every path starts here."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+    if "\0" in (name := os.fsdecode(path)):
+        raise InputError(f"{name!r} cannot be a path: it holds a null character.")
+    return Path(os.path.expanduser(name))
+
+
+def existing_file(path: PathLike) -> Path:
+    file = checked_path(path)
+    if not os.path.isfile(file):
+        problem = "this is not a file" if os.path.exists(file) else "no such file"
+        raise InputError(f"{path}: {problem}.")
+    return file
+
+
+def real_path(path: PathLike) -> Path:
+    """Return the file itself, so that writing through a link keeps the link."""
+    return Path(os.path.realpath(checked_path(path)))
 
 
 def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".zoi-{secrets.token_hex(6)}.part{target.suffix}")
 
 
+def _same_file(one: PathLike, other: PathLike) -> bool:
+    with suppress(OSError):
+        return real_path(one).samefile(real_path(other))
+    return real_path(one) == real_path(other)
+
+
 def check_writable(path: PathLike) -> None:
     """Raise now if `path` could not be written later."""
-    target = _target(path)
+    target = real_path(path)
     try:
         if target.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
@@ -36,26 +60,29 @@ def check_writable(path: PathLike) -> None:
                 f"Cannot write {path}: the folder {target.parent} does not exist. Create it first."
             )
         probe = _temporary_beside(target)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        with uninterrupted():
+            probe.touch(exist_ok=False)
+            probe.unlink()
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
 
 
-def check_output(path: PathLike, inputs: Iterable[PathLike]) -> None:
-    """Raise now if `path` could not be written, or if writing it would destroy an input."""
-    check_writable(path)
-    for source in inputs:
-        with suppress(OSError):
-            if _target(path).samefile(_target(source)):
-                raise InputError(f"Cannot write {path}: it is an input. Choose another name.")
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Raise now if an output could not be written, or would replace an input or another output."""
+    taken = [(path, "an input") for path in inputs if path is not None]
+    for path in (path for path in outputs if path is not None):
+        check_writable(path)
+        for other, role in taken:
+            if _same_file(path, other):
+                raise InputError(f"Cannot write {path}: it is {role}. Choose another name.")
+        taken.append((path, "another output too"))
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds."""
     check_writable(path)
-    target = _target(path)
+    target = real_path(path)
     temporary = _temporary_beside(target)
     try:
         yield temporary
@@ -69,17 +96,10 @@ def replacing(path: PathLike) -> Iterator[Path]:
             f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged."
         ) from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with uninterrupted():
+            temporary.unlink(missing_ok=True)
 
 
-def checked_path(path: PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
-    return Path(os.path.expanduser(path))
-
-
-def existing_file(path: PathLike) -> Path:
-    file = checked_path(path)
-    if not file.is_file():
-        raise InputError(f"{path}: {'this is not a file' if file.exists() else 'no such file'}.")
-    return file
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")

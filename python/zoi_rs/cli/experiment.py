@@ -36,14 +36,9 @@ class ExperimentOptions(RunOptions):
 
 def check_outputs(outputs: Iterable[Path | None], plot: Path | None, inputs: list[Any]) -> None:
     """Refuse, before any work, files that could not be written or would replace each other."""
-    from zoi_rs._files import check_output
-    from zoi_rs.errors import InputError
+    from zoi_rs import _files
 
-    paths = [path for path in (*outputs, plot) if path is not None]
-    for number, path in enumerate(paths):
-        check_output(path, inputs)
-        if path.resolve() in [earlier.resolve() for earlier in paths[:number]]:
-            raise InputError(f"Two outputs are both named {path}. Choose another name for one.")
+    _files.check_outputs([*outputs, plot], inputs)
     if plot is not None:
         import matplotlib
 
@@ -69,13 +64,14 @@ def run_and_save(
     run: Callable[..., "xr.Dataset"], scenario: "Scenario", options: ExperimentOptions
 ) -> "xr.Dataset":
     """Run with a checkpoint beside the output, which is removed once the result is saved."""
+    from zoi_rs._files import checked_path
     from zoi_rs.dataset.netcdf import save
     from zoi_rs.errors import InputError, ScenarioError, SimulationError
     from zoi_rs.experiments.running.checkpoint import holds_points
     from zoi_rs.experiments.running.cluster import connected
     from zoi_rs.experiments.running.scheduling import LOST
 
-    output = options.result_path
+    output = checked_path(options.result_path)
     checkpoint = output.with_name(f"{output.name}.checkpoint")
     existed = checkpoint.exists()
     kept = f"Finished points are kept in {checkpoint}: run the command again with --resume."

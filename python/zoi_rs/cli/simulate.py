@@ -11,12 +11,12 @@ from zoi_rs.cli.run_options import RunOptions
 
 def simulate(options: RunOptions) -> None:
     """Run a scenario, save the result as NetCDF and print a summary."""
-    from zoi_rs._files import check_output
+    from zoi_rs._files import check_outputs
     from zoi_rs.errors import ScenarioError, SimulationError
     from zoi_rs.scenario.sections.tables import input_paths
 
     scenario, output = options.load(), options.result_path
-    check_output(output, inputs=[options.file, *input_paths(scenario)])
+    check_outputs([output], inputs=[options.file, *input_paths(scenario)])
 
     from zoi_rs.analysis.reports.summary import summarise
     from zoi_rs.cli.summary import print_summary

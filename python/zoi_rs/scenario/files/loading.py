@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from zoi_rs._files import PathLike
+from zoi_rs._files import PathLike, checked_path
 from zoi_rs.errors import ScenarioError
 from zoi_rs.scenario.building.merging import with_changes
 from zoi_rs.scenario.files import bundled, yaml_text
@@ -44,13 +44,13 @@ def _anchored(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, list):
         return [_anchored(item, folder, key) for item in value]
     if isinstance(value, str) and value and key.rpartition(".")[2] == "path":
-        return str(folder / os.path.expanduser(value))
+        return str(folder / checked_path(value))
     return value
 
 
 def load_with_changes(path: PathLike, changes: Mapping[str, Any]) -> Scenario:
     """Read a file and change keys before anything is checked, so a change can mend the file."""
-    file = Path(os.path.expanduser(path))
+    file = checked_path(path)
     try:
         given = yaml_text.parse(yaml_text.decoded(_content(file)))
         if not isinstance(given, dict):

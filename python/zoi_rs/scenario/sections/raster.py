@@ -1,12 +1,13 @@
 """Read a grid of resource levels from NetCDF or from a table of cell centres."""
 
 import math
-from pathlib import Path
+import os
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from zoi_rs._files import checked_path
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.fielddata import describe_rows, find_column, table_name
 from zoi_rs.scenario.sections.tables import checked_column
@@ -15,10 +16,10 @@ MAX_CELLS = 4_000_000
 
 
 def is_netcdf(path: str) -> bool:
-    if not Path(path).is_file():
+    if not os.path.isfile(checked_path(path)):
         return False
     try:
-        with open(path, "rb") as file:
+        with checked_path(path).open("rb") as file:
             return file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -41,7 +42,7 @@ def read_netcdf(path: str, x: str, y: str, variable: str | None) -> dict[str, An
     from zoi_rs._netcdf import opened
 
     try:
-        with opened(Path(path)) as file:
+        with opened(checked_path(path)) as file:
             grids = [str(name) for name, values in file.data_vars.items() if values.ndim >= 2]
             name = _only_or_named(path, grids, variable)
             if name not in grids:

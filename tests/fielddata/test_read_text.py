@@ -1,6 +1,5 @@
 import os
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from zoi_rs import InputError, ZoiWarning, read_table
-from zoi_rs.fielddata import numeric_column, source
+from zoi_rs.fielddata import numeric_column
+from zoi_rs.fielddata.files import source
 
 CLEAN = "tree,x,dbh,species\n1,-2.5,21.5,Épicéa\n2,1200.25,,Pinus sylvestris\n3,7,12,Fagus\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -22,20 +22,6 @@ EXPECTED = pd.DataFrame(
     }
 )
 SPACED = 'tree  x dbh species\n 1 -2.5 21.5 Épicéa\n 2 1200.25 NA "Pinus sylvestris"\n3 7\t12 Fagus'
-
-
-@pytest.fixture
-def read(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def write_and_read(content, **options):
-        data = content.encode() if isinstance(content, str) else content
-        (tmp_path / "t.csv").write_bytes(data)
-        return read_table("t.csv", **options)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ZoiWarning)
-        yield write_and_read
 
 
 SAME = {

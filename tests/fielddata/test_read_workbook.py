@@ -4,7 +4,9 @@ import pytest
 from openpyxl import Workbook
 
 from zoi_rs import InputError, ZoiWarning, read_table
-from zoi_rs.fielddata import grid, numeric_column, workbook
+from zoi_rs.fielddata import numeric_column
+from zoi_rs.fielddata.cells import grid
+from zoi_rs.fielddata.files import workbook
 
 pytestmark = pytest.mark.filterwarnings("error::zoi_rs.ZoiWarning")
 

@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from zoi_rs.errors import InputError, ZoiWarning, suggest
-from zoi_rs.fielddata.grid import clean, excerpt
-from zoi_rs.fielddata.numbers import UnreadableCell
-from zoi_rs.fielddata.origin import describe_rows, number_style, table_name
+from zoi_rs.fielddata.cells.grid import clean, excerpt
+from zoi_rs.fielddata.cells.numbers import UnreadableCell
+from zoi_rs.fielddata.cells.typed import as_label
+from zoi_rs.fielddata.origin import describe_rows, number_style, table_name, written_cells
 
 
 def _loose(name: object) -> str:
@@ -70,6 +71,20 @@ def _parsed(table: pd.DataFrame, name: str) -> NDArray[np.float64]:
         ) from None
     values[list(texts)] = [numbers.get(text, np.nan) for text in texts.values()]
     return values
+
+
+def text_column(table: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    """Return a column as its file spells it, so that 1.1 and 1.10 differ. Missing stays NaN."""
+    name = find_column(table, name)
+    column = table[name]
+    is_numeric = column.dtype.kind in "iuf"
+    if is_numeric and (cells := written_cells(table, name)):
+        distinct, codes = cells.distinct, cells.codes
+    else:
+        codes, values = pd.factorize(column, use_na_sentinel=False)  # type: ignore[assignment]
+        distinct = [as_label(str(v)) if isinstance(v, float) else str(v) for v in values]
+    labels = np.array([as_label(cell) if is_numeric else cell for cell in distinct], dtype=object)
+    return pd.Series(labels[codes], column.index, name=name).where(column.notna())
 
 
 def complete_rows(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:

@@ -1,37 +1,35 @@
-"""Remember which file and line each row came from, so that messages can name them."""
+"""Remember what a table's file said beyond its values: lines, spellings, units and points."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Self
 
-import numpy as np
 import pandas as pd
 
-from zoi_rs.fielddata.grid import Grid, listing
-from zoi_rs.fielddata.numbers import NumberStyle
+from zoi_rs.fielddata.cells.contents import Cells, Contents, PointColumns
+from zoi_rs.fielddata.cells.grid import listing
+from zoi_rs.fielddata.cells.numbers import NumberStyle
 
 _KEY = "source"
+_COPIES_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
 class Origin(str):
-    """A file's name, with the lines of its rows.
+    """A file's name, with its contents.
 
     It lives in `DataFrame.attrs`, which pandas deep-copies at every step, compares when it
     joins tables and writes as JSON to Parquet. So it is a string, and is never copied.
     """
 
-    row_word: str
-    lines: np.ndarray[Any, np.dtype[np.int64]]
+    contents: Contents
     as_read: pd.DataFrame
-    style: NumberStyle
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
 
-def remember_origin(table: pd.DataFrame, grid: Grid, lines: list[int], style: NumberStyle) -> None:
-    origin = Origin(grid.name)
-    origin.row_word, origin.style = grid.row_word, style
-    origin.lines, origin.as_read = np.array(lines, dtype=np.int64), table.copy()
+def remember_origin(table: pd.DataFrame, contents: Contents) -> None:
+    origin = Origin(contents.name)
+    origin.contents, origin.as_read = contents, table.copy(deep=not _COPIES_ON_WRITE)
     table.attrs[_KEY] = origin
 
 
@@ -47,7 +45,33 @@ def table_name(table: pd.DataFrame) -> str:
 
 def number_style(table: pd.DataFrame) -> NumberStyle:
     origin = _origin(table)
-    return origin.style if origin else NumberStyle()
+    return origin.contents.style if origin else NumberStyle()
+
+
+def column_unit(table: pd.DataFrame, name: str) -> str | None:
+    """Return the column's cell in the file's row of units, as it is written."""
+    origin = _origin(table)
+    return origin.contents.units.get(name) if origin else None
+
+
+def point_columns(table: pd.DataFrame) -> PointColumns | None:
+    """Return the columns that hold the points, if the table came from a GIS file."""
+    origin = _origin(table)
+    points = origin.contents.points if origin else None
+    return points if points and {points.x, points.y} <= set(table.columns) else None
+
+
+def written_cells(table: pd.DataFrame, name: str) -> Cells | None:
+    """Return the file's text for the table's rows, unless the column or the index has changed."""
+    origin = _origin(table)
+    if origin is None:
+        return None
+    same = _same_as_read(table, origin.as_read)
+    # Other columns may have been converted, but a shuffled index would upset most of them.
+    if not same.get(name) or 2 * sum(same.values()) < len(same):
+        return None
+    cells = origin.contents.columns[name].cells()
+    return Cells(cells.distinct, cells.codes[table.index])
 
 
 def describe_rows(table: pd.DataFrame, positions: Iterable[int]) -> str:
@@ -56,14 +80,14 @@ def describe_rows(table: pd.DataFrame, positions: Iterable[int]) -> str:
     if len(rows) == 0:
         return table_name(table)
     origin = _origin(table)
-    if origin and _are_as_read(rows, origin.as_read):
-        return f"{origin}, {listing(origin.row_word, origin.lines[rows.index].tolist())}"
+    if origin and set(_same_as_read(rows, origin.as_read).values()) == {True}:
+        return origin.contents.where(rows.index)
     return f"{table_name(table)}, {listing('row', rows.index.tolist())} (by index)"
 
 
-def _are_as_read(rows: pd.DataFrame, as_read: pd.DataFrame) -> bool:
-    """After `reset_index` or a merge, an index label no longer leads to the row's line."""
+def _same_as_read(rows: pd.DataFrame, as_read: pd.DataFrame) -> dict[str, bool]:
+    """Compare each column: after `reset_index` or a merge, the index no longer leads to a line."""
+    if rows.index.dtype.kind != "i" or not rows.index.isin(as_read.index).all():
+        return {}
     shared = [name for name in as_read.columns if name in rows.columns]
-    if not shared or rows.index.dtype.kind != "i" or not rows.index.isin(as_read.index).all():
-        return False
-    return rows[shared].equals(as_read.loc[rows.index, shared])
+    return {name: rows[name].equals(as_read[name].loc[rows.index]) for name in shared}

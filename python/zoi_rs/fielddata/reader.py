@@ -1,31 +1,25 @@
 """`read_table`: from a file to a DataFrame."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from zoi_rs._files import PathLike
 from zoi_rs.errors import InputError, ZoiWarning
-from zoi_rs.fielddata.delimited import split_text
-from zoi_rs.fielddata.grid import Grid, clean, excerpt, listing
-from zoi_rs.fielddata.layout import arrange
-from zoi_rs.fielddata.numbers import MISSING_TEXT, OTHER_MARK, NumberStyle, UnreadableCell
+from zoi_rs.fielddata.cells.grid import clean
+from zoi_rs.fielddata.cells.layout import arrange
+from zoi_rs.fielddata.cells.numbers import OTHER_MARK, NumberStyle
+from zoi_rs.fielddata.cells.typed import typed_table
+from zoi_rs.fielddata.files.delimited import split_text
+from zoi_rs.fielddata.files.source import decode, read_bytes
+from zoi_rs.fielddata.files.workbook import is_workbook, read_sheet
 from zoi_rs.fielddata.origin import remember_origin
-from zoi_rs.fielddata.source import decode, read_bytes
-from zoi_rs.fielddata.workbook import is_workbook, read_sheet
 
 _MARK_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
-_IDENTIFIER_NAME = re.compile(
-    r"(tree|stem|plant|plot|tag|id)([ _.]?(id|no|nr|number|tag))?|.*[ _.]id", re.IGNORECASE
-)
-_WHOLE = re.compile(r"[+-]?\d+", re.ASCII)
-_MISSING_CODES = (-99.0, -999.0, -9999.0, -99999.0)
 
 
 def read_table(
@@ -74,14 +68,10 @@ def read_table(
         raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out that option.")
     else:
         grid = split_text(decode(data, name, encoding, notes), name, separator, header_row)
-    columns, lines = arrange(grid, header_row)
-    if grid.separator is not None:
-        style = style.informed_by(columns.values(), grid.separator)
-    table = pd.DataFrame(
-        {title: _typed(title, cells, style, grid, lines) for title, cells in columns.items()}
-    )
-    remember_origin(table, grid, lines, style)
-    for note in notes + grid.notes:
+    contents = arrange(grid, header_row, style).contents()
+    table = typed_table(contents)
+    remember_origin(table, contents)
+    for note in notes + contents.notes:
         warnings.warn(note, ZoiWarning, stacklevel=2)
     return table
 
@@ -134,49 +124,3 @@ def _number_style(decimal: str | None, thousands: str | None, na: object) -> Num
         raise InputError(f"The option na takes a text, a number or a list of them, not {na!r}.")
     spellings = frozenset(clean(str(code)).removesuffix(".0") for code in codes)
     return NumberStyle(decimal or OTHER_MARK.get(thousands or ""), thousands, spellings)
-
-
-def _typed(title: str, cells: list[str], style: NumberStyle, grid: Grid, lines: list[int]) -> Any:
-    """Return a column as integers or floats if all of it is numbers, and otherwise as text."""
-
-    def where(cell: str) -> str:
-        found = [line for line, other in zip(lines, cells, strict=True) if other == cell]
-        return f"{grid.name}, {listing(grid.row_word, found)}, column {excerpt(title)}"
-
-    distinct = dict.fromkeys(cells)
-    try:
-        numbers = style.parse(distinct)
-    except UnreadableCell as problem:
-        if problem.ambiguous:
-            grid.notes.append(f"{where(problem.cell)} stays text: {problem}")
-        return _as_text(cells, style.na or MISSING_TEXT)
-    if not numbers:
-        return _as_text(cells, style.na or MISSING_TEXT)
-    if _are_identifiers(title, numbers):
-        return _as_text(cells, distinct.keys() - numbers.keys())
-    negative = {value: cell for cell, value in numbers.items() if value < 0}
-    if len(negative) == 1 and (code := min(negative)) in _MISSING_CODES:
-        grid.notes.append(
-            f"{where(negative[code])}: {code:.0f} was read as a number. "
-            "If it marks a missing value, name it in the option na."
-        )
-    values = np.array([numbers.get(cell, np.nan) for cell in cells])
-    is_whole = len(numbers) == len(distinct) and all(map(_WHOLE.fullmatch, numbers))
-    return values.astype(np.int64) if is_whole else values
-
-
-def _are_identifiers(title: str, numbers: dict[str, float]) -> bool:
-    """Say whether reading these as numbers would lose zeros or digits, or merge two labels."""
-    if all(map(_WHOLE.fullmatch, numbers)):
-        return any(
-            (len(cell) > 1 and cell[0] == "0") or abs(value) >= 2**53
-            for cell, value in numbers.items()
-        )
-    # Stems 1.1 and 1.10 are two stems, but 12 and 12.0 are one.
-    labels = {re.sub(r"[.,]0+$", "", cell) for cell in numbers}
-    return bool(_IDENTIFIER_NAME.fullmatch(title)) and len(set(numbers.values())) < len(labels)
-
-
-def _as_text(cells: list[str], missing: Iterable[str]) -> list[str | float]:
-    blanks = {"", *missing}
-    return [np.nan if cell in blanks else cell for cell in cells]

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from zoi_rs._files import PathLike, replacing
-from zoi_rs.fielddata.numbers import to_number
+from zoi_rs.fielddata.cells.numbers import to_number
 
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\n]")
 

@@ -7,7 +7,7 @@ import stat
 
 from zoi_rs._files import PathLike
 from zoi_rs.errors import InputError
-from zoi_rs.fielddata.grid import excerpt
+from zoi_rs.fielddata.cells.grid import excerpt
 
 MAX_FILE_BYTES = 200_000_000
 SAVE_AS = "Save the table as CSV or xlsx."

@@ -6,12 +6,13 @@ from itertools import pairwise
 from statistics import median_low
 
 from zoi_rs.errors import InputError
-from zoi_rs.fielddata.grid import Grid, Row, excerpt
-from zoi_rs.fielddata.numbers import is_missing_number, is_number
+from zoi_rs.fielddata.cells.grid import Grid, Row, excerpt
+from zoi_rs.fielddata.cells.numbers import is_missing_number, is_number
 
 _SEARCHED_ROWS = 100
 _UNIT = re.compile(
-    r"\(.*\)|\[.*\]|%|°|#|(?:[µμcdmk]?[mg]|t|ha|in|ft|n|no\.?|yrs?|years?|days?|deg|units?)"
+    r"\(.*\)|\[.*\]|%|°|#|(?:[µμcdmk]?[mg]|t|ha|in|ft|n|no\.?|yrs?|years?|days?|deg|units?"
+    r"|inch(?:es)?|feet|degrees?|gon|(?:centi|milli)?met(?:er|re)s?)"
     r"(?:\^?[23]|[²³])?(?:/\w+)?"
 )
 

@@ -11,9 +11,9 @@ from itertools import islice
 from typing import Any
 
 from zoi_rs.errors import InputError, suggest
-from zoi_rs.fielddata.grid import Grid, Row, check_cell_count, clean, excerpt
-from zoi_rs.fielddata.numbers import is_number
-from zoi_rs.fielddata.source import SAVE_AS
+from zoi_rs.fielddata.cells.grid import Grid, Row, check_cell_count, clean, excerpt
+from zoi_rs.fielddata.cells.numbers import is_number
+from zoi_rs.fielddata.files.source import SAVE_AS
 
 MAX_UNPACKED_BYTES = 500_000_000
 _LAST_EXCEL_ROW = 1_048_576

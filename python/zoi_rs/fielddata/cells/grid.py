@@ -22,6 +22,11 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def label(self) -> tuple[int, str]:
+        """The first filled cell, after its column."""
+        return next((column, cell) for column, cell in enumerate(self.cells) if cell)
+
 
 @dataclass
 class Grid:

@@ -1,36 +1,58 @@
 """Separate a table's data from its titles, totals and remarks, and line up its columns."""
 
-import math
-import re
 from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
 
 from zoi_rs.errors import InputError
-from zoi_rs.fielddata.grid import Grid, Row, check_cell_count, excerpt
-from zoi_rs.fielddata.header import (
+from zoi_rs.fielddata.cells.contents import Cells, Column, Contents
+from zoi_rs.fielddata.cells.grid import Grid, Row, check_cell_count, excerpt
+from zoi_rs.fielddata.cells.header import (
     column_names,
     find_header,
     is_text,
     is_units_row,
     numeric_columns,
 )
-from zoi_rs.fielddata.numbers import is_missing_number, is_number, to_number
-
-_TOTAL = r"(?:grand |sub-? ?)?total[se]?|totaal|summe|gesamt"
-_STATISTIC = (
-    rf"{_TOTAL}|sum|suma|somme|soma|mean|average|avg|median|mittel(?:wert)?|moyenne|m[eé]dia"
-    r"|promedio|min(?:imum)?|max(?:imum)?|sd|st\.? ?dev|count"
-)
-_IS_TOTAL = re.compile(rf"(?:{_TOTAL}):?|.{{1,40}} total", re.IGNORECASE)
-_IS_STATISTIC = re.compile(rf"(?:{_STATISTIC})[:.]?", re.IGNORECASE)
-_NAMES_STATISTIC = re.compile(rf"\b(?:{_STATISTIC})\b", re.IGNORECASE)
+from zoi_rs.fielddata.cells.numbers import SAMPLE_CELLS, NumberStyle, is_missing_number, is_number
+from zoi_rs.fielddata.cells.totals import IS_STATISTIC, is_unlabelled_total, labelled_totals
 
 
-def arrange(grid: Grid, header_row: int | None) -> tuple[dict[str, list[str]], list[int]]:
-    """Return each column's cells by name, and the line of each row."""
+@dataclass(frozen=True)
+class Layout:
+    """The rows of data in a grid, and the title of each of their cells."""
+
+    grid: Grid
+    titles: list[str]
+    units: Row | None
+    rows: list[Row]
+    style: NumberStyle
+
+    def contents(self) -> Contents:
+        columns = [Cells.of([row.cell(at) for row in self.rows]) for at in range(len(self.titles))]
+        return self.filled_with([*columns], np.array([row.line for row in self.rows]))
+
+    def filled_with(self, columns: list[Column], lines: NDArray[np.int64]) -> Contents:
+        grid, names = self.grid, column_names(self.grid, self.titles)
+        named = {
+            name: column
+            for name, title, column in zip(names, self.titles, columns, strict=True)
+            if title or not isinstance(column, Cells) or column.distinct != [""]
+        }
+        cells = self.units.cells if self.units else []
+        units = {name: unit for name, unit in zip(names, cells, strict=False) if unit}
+        return Contents(grid.name, grid.row_word, lines, named, self.style, grid.notes, units)
+
+
+def arrange(grid: Grid, header_row: int | None, style: NumberStyle) -> Layout:
+    """Find the header, the units and the data, and the way that numbers are written."""
     header, rows = _split_at_header(grid, header_row)
-    numeric = numeric_columns(rows[:500])
-    if rows and header_row != 0 and len(rows) > 1 and is_units_row(rows[0], numeric):
-        rows = _leave_out(grid, rows, "units", lambda row: row is rows[0])
+    numeric, units = numeric_columns(rows[:500]), None
+    if header_row != 0 and len(rows) > 1 and is_units_row(rows[0], numeric):
+        units = rows[0]
+        rows = _leave_out(grid, rows, "units", lambda row: row is units)
     rows = _leave_out(grid, rows, "a repeated header", lambda row: row.cells == header.cells)
     rows = _leave_out(grid, rows, "a comment", lambda row: _is_comment(grid, row))
     rows = _without_footer(grid, header, rows, numeric)
@@ -38,12 +60,10 @@ def arrange(grid: Grid, header_row: int | None) -> tuple[dict[str, list[str]], l
         raise InputError(f"{grid.name} has no rows of data below its column names.")
     titles = _matched_header(grid, header, rows)
     check_cell_count(grid.name, len(titles) * len(rows))
-    columns = {}
-    for column, name in enumerate(column_names(grid, titles)):
-        cells = [row.cell(column) for row in rows]
-        if titles[column] or any(cells):
-            columns[name] = cells
-    return columns, [row.line for row in rows]
+    if grid.separator is not None:
+        samples = ([row.cell(at) for row in rows[:SAMPLE_CELLS]] for at in range(len(titles)))
+        style = style.informed_by(samples, grid.separator)
+    return Layout(grid, titles, units, rows, style)
 
 
 def _split_at_header(grid: Grid, header_row: int | None) -> tuple[Row, list[Row]]:
@@ -87,23 +107,15 @@ def _is_comment(grid: Grid, row: Row) -> bool:
     return not is_number(words) and not first.endswith(("!", "?")) and is_spaced
 
 
-def _label(row: Row) -> tuple[int, str]:
-    return next((column, cell) for column, cell in enumerate(row.cells) if cell)
-
-
 def _without_footer(grid: Grid, header: Row, rows: list[Row], numeric: set[int]) -> list[Row]:
-    def is_summary(row: Row) -> bool:
-        column, label = _label(row)
-        if column in numeric:
-            return _NAMES_STATISTIC.search(label) is not None
-        return _IS_TOTAL.fullmatch(label) is not None
+    totals = labelled_totals(grid, rows, numeric)
 
     def is_footer(at: int) -> bool:
         row = rows[at]
-        column, label = _label(row)
-        if is_summary(row):
+        column, label = row.label
+        if row.line in totals:
             return True
-        if _IS_STATISTIC.fullmatch(label):
+        if IS_STATISTIC.fullmatch(label):
             # A species coded SUM or MAX fills its row like any other, and is in capitals.
             is_code = label.isupper() and all(row.cells)
             return not is_code and all(other.cell(column) != label for other in rows[:at])
@@ -119,33 +131,12 @@ def _without_footer(grid: Grid, header: Row, rows: list[Row], numeric: set[int])
     end = len(rows)
     while end > 1 and len(rows) - end < 50 and is_footer(end - 1):
         end -= 1
-    if _is_unlabelled_summary(rows[:end]):
+    if is_unlabelled_total(rows[:end]):
         end -= 1
     last = rows[end - 1].line if rows else 0
     return _leave_out(
-        grid, rows, "a total or footnote", lambda row: row.line > last or is_summary(row)
+        grid, rows, "a total or footnote", lambda row: row.line > last or row.line in totals
     )
-
-
-def _is_unlabelled_summary(rows: list[Row]) -> bool:
-    """Say whether the last row lacks a first cell and holds only its columns' sums or means."""
-    if len(rows) < 4 or rows[-1].cells[0] or not all(row.cells[0] for row in rows[:-1]):
-        return False
-    return all(
-        any(_sums_up(cell, [row.cell(column) for row in rows[:-1]], mark) for mark in ".,")
-        for column, cell in enumerate(rows[-1].cells)
-        if cell
-    )
-
-
-def _sums_up(cell: str, above: list[str], decimal: str) -> bool:
-    value = to_number(cell, decimal)
-    values = [number for other in above if (number := to_number(other, decimal)) is not None]
-    if value is None or len(set(values)) < 2:
-        return False
-    rounding = 0.5 * 10.0 ** -len(cell.partition(decimal)[2])
-    total = sum(values)
-    return any(math.isclose(value, v, abs_tol=rounding) for v in (total, total / len(values)))
 
 
 def _matched_header(grid: Grid, header: Row, rows: list[Row]) -> list[str]:

@@ -8,9 +8,9 @@ from itertools import islice
 from statistics import mode
 
 from zoi_rs.errors import InputError
-from zoi_rs.fielddata.grid import Grid, Row, clean
-from zoi_rs.fielddata.header import has_years, is_unit
-from zoi_rs.fielddata.numbers import is_missing_number, is_number
+from zoi_rs.fielddata.cells.grid import Grid, Row, clean
+from zoi_rs.fielddata.cells.header import has_years, is_unit
+from zoi_rs.fielddata.cells.numbers import is_missing_number, is_number
 
 SPACES = " "
 # A table of one column is split at a character that text does not hold.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from zoi_rs.fielddata.grid import excerpt
+from zoi_rs.fielddata.cells.grid import excerpt
 
 # In a column of text, "None" or "-" may be a real label, so fewer spellings count there.
 MISSING_TEXT = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "<NA>", "NULL"})
@@ -20,6 +20,8 @@ _TYPOGRAPHY = str.maketrans(
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 OTHER_MARK = {".": ",", ",": "."}
+# So many cells of each column tell the likely decimal mark.
+SAMPLE_CELLS = 2000
 
 
 @cache
@@ -83,7 +85,7 @@ class NumberStyle:
         """Take the likely decimal mark from the columns of numbers, else from the separator."""
         marks: set[str | None] = set()
         for cells in columns:
-            sample = [cell for cell in cells[:2000] if not self.is_missing(cell)]
+            sample = [cell for cell in cells if not self.is_missing(cell)]
             if 2 * sum(map(is_number, sample)) > len(sample):
                 marks.update(map(_shown_mark, sample))
         marks.discard(None)

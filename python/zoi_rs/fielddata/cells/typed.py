@@ -1,0 +1,91 @@
+"""Give each column its type: whole numbers, decimals or text."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from zoi_rs.fielddata.cells.contents import Cells, Contents, PlainNumbers
+from zoi_rs.fielddata.cells.grid import excerpt
+from zoi_rs.fielddata.cells.numbers import MISSING_TEXT, NumberStyle, UnreadableCell, to_number
+
+_IDENTIFIER_NAME = re.compile(
+    r"(tree|stem|plant|plot|tag|id)([ _.]?(id|no|nr|number|tag))?|.*[ _.]id", re.IGNORECASE
+)
+_WHOLE = re.compile(r"[+-]?\d+", re.ASCII)
+_MISSING_CODES = (-99.0, -999.0, -9999.0, -99999.0)
+
+
+def typed_table(contents: Contents) -> pd.DataFrame:
+    """Return the table, and add what is doubtful in it to the notes."""
+    columns = {}
+    for title, column in contents.columns.items():
+        if isinstance(column, PlainNumbers) and _need_no_care(title, column.values, contents.style):
+            columns[title] = column.values
+        else:
+            columns[title] = _typed(title, column.cells(), contents)
+    return pd.DataFrame(columns, copy=False)
+
+
+def as_label(number: str) -> str:
+    """Stems 1.1 and 1.10 are two stems, but 12 and 12.0 are one."""
+    return re.sub(r"[.,]0+$", "", number)
+
+
+def _need_no_care(title: str, values: Any, style: NumberStyle) -> bool:
+    """Say whether `_typed` would return these values as they are, with no note."""
+    codes = {to_number(code, mark) for code in style.na for mark in ".,"} | set(_MISSING_CODES)
+    if any((values == code).any() for code in codes if code is not None):
+        return False
+    return not (_IDENTIFIER_NAME.fullmatch(title) and (values % 1 > 0).any())
+
+
+def _typed(title: str, cells: Cells, contents: Contents) -> Any:
+    """Return a column as integers or floats if all of it is numbers, and otherwise as text."""
+
+    def where(cell: str) -> str:
+        rows = cells.codes == cells.distinct.index(cell)
+        return f"{contents.where(rows)}, column {excerpt(title)}"
+
+    style = contents.style
+    if not cells.may_be_numbers:
+        return _as_text(cells, style.na)
+    try:
+        numbers = style.parse(cells.distinct)
+    except UnreadableCell as problem:
+        if problem.ambiguous:
+            contents.notes.append(f"{where(problem.cell)} stays text: {problem}")
+        return _as_text(cells, style.na or MISSING_TEXT)
+    if not numbers:
+        return _as_text(cells, style.na or MISSING_TEXT)
+    if _are_identifiers(title, numbers):
+        return _as_text(cells, cells.distinct - numbers.keys())
+    negative = {value: cell for cell, value in numbers.items() if value < 0}
+    if len(negative) == 1 and (code := min(negative)) in _MISSING_CODES:
+        contents.notes.append(
+            f"{where(negative[code])}: {code:.0f} was read as a number. "
+            "If it marks a missing value, name it in the option na."
+        )
+    values = np.array([numbers.get(cell, np.nan) for cell in cells.distinct])
+    is_whole = len(numbers) == len(values) and all(map(_WHOLE.fullmatch, numbers))
+    return (values.astype(np.int64) if is_whole else values)[cells.codes]
+
+
+def _are_identifiers(title: str, numbers: dict[str, float]) -> bool:
+    """Say whether reading these as numbers would lose zeros or digits, or merge two labels."""
+    if all(map(_WHOLE.fullmatch, numbers)):
+        return any(
+            (len(cell) > 1 and cell[0] == "0") or abs(value) >= 2**53
+            for cell, value in numbers.items()
+        )
+    if not _IDENTIFIER_NAME.fullmatch(title):
+        return False
+    return len(set(numbers.values())) < len(set(map(as_label, numbers)))
+
+
+def _as_text(cells: Cells, missing: Iterable[str]) -> Any:
+    blanks = {"", *missing}
+    distinct = pd.Series([np.nan if cell in blanks else cell for cell in cells.distinct])
+    return distinct.array.take(cells.codes)

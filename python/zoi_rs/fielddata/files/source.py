@@ -5,7 +5,7 @@ import os
 import re
 import stat
 
-from zoi_rs._files import PathLike
+from zoi_rs._files import PathLike, checked_path
 from zoi_rs.errors import InputError
 from zoi_rs.fielddata.cells.grid import excerpt
 
@@ -38,7 +38,7 @@ _OTHER_CODE_PAGES = "such as cp1250 (Central European), cp1251 (Cyrillic), cp932
 
 def read_bytes(path: PathLike) -> bytes:
     """Read an ordinary file of a size that a table may have."""
-    name, full = os.fspath(path), os.path.expanduser(path)
+    name, full = os.fspath(path), checked_path(path)
     try:
         status = os.stat(full)
         if stat.S_ISREG(status.st_mode) and status.st_size <= MAX_FILE_BYTES:

@@ -19,6 +19,7 @@ from zoi_rs.experiments.sensitivity.responses import (
 from zoi_rs.experiments.sweeps import point_numbers, recorded_points
 
 _WIEGAND_TERMS = {"geometry.zoi_scale": 1, "competition.asymmetry": 2}
+_INFLATION = "variance inflation factor"
 
 
 class Fit(NamedTuple):
@@ -29,6 +30,7 @@ class Fit(NamedTuple):
     p_value: Floats
     r_squared: float
     adjusted_r_squared: float
+    variance_inflation: Floats
 
 
 def least_squares(x: Floats, y: Floats) -> Fit | None:
@@ -46,13 +48,15 @@ def least_squares(x: Floats, y: Floats) -> Fit | None:
     inverse = np.linalg.pinv(design / scale) / scale[:, None]
     coefficient = inverse @ y
     variance = np.sum((y - design @ coefficient) ** 2) / freedom
-    error = np.sqrt(variance * np.sum(inverse**2, axis=1))
+    per_variance = np.sum(inverse**2, axis=1)
+    error = np.sqrt(variance * per_variance)
     with np.errstate(divide="ignore", invalid="ignore"):
         p_value = 2 * stdtr(freedom, -np.abs(coefficient / error))
     unexplained = float(variance / y.var(ddof=1))
-    return Fit(
-        coefficient, error, p_value, 1 - unexplained * freedom / (count - 1), 1 - unexplained
-    )
+    r_squared = 1 - unexplained * freedom / (count - 1)
+    # Alone, a term's coefficient would have the variance 1 / Σ(x − mean)², per unit of residual's.
+    inflation = per_variance * count * np.r_[np.nan, x.var(axis=0)]
+    return Fit(coefficient, error, p_value, r_squared, 1 - unexplained, inflation)
 
 
 def _forward(x: Floats, y: Floats, significance: float) -> dict[int, float]:
@@ -108,6 +112,7 @@ def regression_sensitivity(
     (of its logarithm, if sampled on a log scale). "standardised" fits all parameters at once.
     "stepwise" adds the best one at a time, while its p is below `significance`: `step` is the
     order of entry from 1, and `r_squared_gain` what it added. Those left out have step 0 and NaN.
+    `variance_inflation` is 1 / (1 − r²) of a parameter regressed on the others in the fit.
 
     As in Wiegand et al. (2008), a time series uses only the points whose mean size is then below
     `size_limit` times their growth.max_size; None uses all. `points` counts them. A time with
@@ -127,7 +132,7 @@ def regression_sensitivity(
     table = Table(values, keys)
     logarithmic = [ds[key].attrs.get("scale") == "log" for key in keys]
     table.x[:, logarithmic] = np.log(table.x[:, logarithmic])
-    coefficient, error, p_value, gain = np.full((4, len(table.y), len(keys)), np.nan)
+    coefficient, error, p_value, inflation, gain = np.full((5, len(table.y), len(keys)), np.nan)
     r_squared, adjusted = np.full((2, len(table.y)), np.nan)
     step, used = np.zeros(coefficient.shape, dtype=np.int32), np.isfinite(table.y)
     for case, rows in enumerate(used):
@@ -143,6 +148,7 @@ def regression_sensitivity(
             coefficient[case, columns] = fit.coefficient[1:] * spread
             error[case, columns] = fit.standard_error[1:] * spread
             p_value[case, columns] = fit.p_value[1:]
+            inflation[case, columns] = fit.variance_inflation[1:]
             r_squared[case], adjusted[case] = fit.r_squared, fit.adjusted_r_squared
     if np.isnan(r_squared).all():
         warn(
@@ -156,6 +162,7 @@ def regression_sensitivity(
     if method == "stepwise":
         found["step"] = (step, "order of entry, or 0 if left out", "1")
         found["r_squared_gain"] = (gain, "variance explained on entry", "1")
+    found["variance_inflation"] = (inflation, _INFLATION, "1")
     return table.dataset(found, "parameter", keys).assign_attrs(method=method)
 
 
@@ -178,7 +185,8 @@ def response_surface(
     `terms` gives each parameter's highest power. Left out, it is the Gm surface of Wiegand et al.
     (2008), {"geometry.zoi_scale": 1, "competition.asymmetry": 2}, if both vary, and otherwise a
     quadratic in each parameter. `coefficient` is in the parameters' own units, along `term`.
-    `observed` and `fitted` hold the values at the points.
+    `observed` and `fitted` hold the values at the points. Powers of one parameter are
+    correlated, which shows in their `variance_inflation`.
     """
     points = recorded_points(ds)
     values, keys = response(ds, variable, points), numeric_parameters(ds, points)
@@ -210,10 +218,11 @@ def response_surface(
             f"The points cannot settle {len(powers) + 1} coefficients: {variable} must differ "
             "between more points than that, and each parameter needs more values than its power."
         )
-    coefficient, *rest = map(np.array, zip(*filter(None, fits), strict=True))
+    coefficient, *rest, inflation = map(np.array, zip(*filter(None, fits), strict=True))
     found = {
         "coefficient": (coefficient, "regression coefficient", "1"),
         **_fit_variables(*rest, used.sum(axis=1)),
+        "variance_inflation": (inflation, _INFLATION, "1"),
     }
     names = [key if power == 1 else f"{key}^{power}" for key, power in powers]
     surface = table.dataset(found, "term", ["intercept", *names])

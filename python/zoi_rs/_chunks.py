@@ -3,6 +3,7 @@
 ISA-L writes the same deflate format as the NetCDF library, several times as fast and on threads.
 """
 
+import importlib
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -62,6 +63,16 @@ def _chunks(source: Any, target: Any, pool: ThreadPoolExecutor) -> Iterator[tupl
         contents = pool.map(partial(_compressed, slab, shape, target.shuffle), regions)
         for region, content in zip(regions, contents, strict=True):
             yield [a.start + b.start for a, b in zip(part, region, strict=True)], content
+
+
+def can_write_chunks() -> bool:
+    """Say whether the libraries load. Two builds of HDF5 in one process do not always."""
+    try:
+        for module in ("h5py", "isal.isal_zlib"):
+            importlib.import_module(module)
+    except (ImportError, OSError, RuntimeError, ValueError):
+        return False
+    return True
 
 
 def write_chunks(path: Path, group: str | None, arrays: Mapping[str, Any]) -> None:

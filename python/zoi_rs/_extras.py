@@ -1,9 +1,21 @@
 """Late imports of optional dependencies."""
 
 import importlib
+import re
 from types import ModuleType
 
 from zoi_rs.errors import MissingExtraError
+
+
+def _requirements(extra: str) -> list[str]:
+    from importlib import metadata
+
+    try:
+        lines = metadata.requires("zoi-rs") or []
+    except metadata.PackageNotFoundError:
+        return []
+    marker = rf"""extra == ['"]{re.escape(extra)}['"]"""
+    return [line.partition(";")[0].strip() for line in lines if re.search(marker, line)]
 
 
 def require(module: str, extra: str) -> ModuleType:
@@ -11,7 +23,9 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        packages = " ".join(f'"{package}"' for package in _requirements(extra))
         raise MissingExtraError(
-            f"This needs '{module}', which is not installed. "
-            f'Install it with: pip install "zoi-rs[{extra}]"'
+            f"This needs '{module}', from the extra zoi-rs[{extra}], which is not installed. "
+            f'In a clone of zoi-rs, run: pip install ".[{extra}]"'
+            + (f"\nOr, in any folder: pip install {packages}" if packages else "")
         ) from error

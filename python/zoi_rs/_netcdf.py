@@ -13,7 +13,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from zoi_rs._chunks import chunk_shape, write_chunks
+from zoi_rs._chunks import can_write_chunks, chunk_shape, write_chunks
 from zoi_rs._files import PathLike, replacing
 from zoi_rs._interrupts import uninterrupted
 from zoi_rs.errors import InputError
@@ -81,7 +81,7 @@ def _write(dataset: xr.Dataset, path: Path, group: str | None) -> None:
         # HDF5 knows the others by names that NetCDF has changed.
         if _is_compressed(variable) and name not in dataset.dims and str(name).isascii()
     }
-    writer = _Writer(later if dataset.nbytes > _LARGE_BYTES else set())
+    writer = _Writer(later if dataset.nbytes > _LARGE_BYTES and can_write_chunks() else set())
     # Unlike `to_netcdf`, a store made by hand does not import dask.distributed.
     manager = _BACKENDS.CachingFileManager(netCDF4.Dataset, path, mode="w")
     with uninterrupted():

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Concatenate, ParamSpec, TypeVar
 
 import xarray as xr
 
+from zoi_rs._listing import listing
 from zoi_rs.analysis.plumbing import replicates
-from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.analysis.reports import wiegand_patterns
 from zoi_rs.analysis.sizes import modes, peak, size_classes, snapshots
 from zoi_rs.analysis.spatial import of_snapshots
@@ -39,6 +40,9 @@ class ZoiAccessor:
 
     def __init__(self, ds: xr.Dataset) -> None:
         self._ds = ds
+
+    def __repr__(self) -> str:
+        return listing(self, "ds.zoi")
 
     replicate_mean = _method(replicates.replicate_mean)
     at_mean_size = _method(peak.at_mean_size)

@@ -9,10 +9,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
-from rich.table import Table
 
 ScenarioArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario in YAML.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
@@ -32,6 +28,9 @@ def progress_bar(label: str, quiet: bool = False) -> Iterator[Callable[[float], 
     if quiet or not sys.stderr.isatty():
         yield lambda done: None
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
     with Progress(
         label,
         BarColumn(),
@@ -58,6 +57,10 @@ def print_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> None:
     """Print rows under a header. Numbers are never cut short to fit the terminal."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
     body = [list(row) for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, name in enumerate(header):

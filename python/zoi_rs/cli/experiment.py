@@ -50,6 +50,7 @@ def check_outputs(outputs: Iterable[Path | None], plot: Path | None, inputs: lis
 
 def input_files(file: Path, scenario: "Scenario") -> list[Any]:
     """Return the scenario's file and the tables that it and its variants read."""
+    from zoi_rs.scenario.files.loading import scenario_file
     from zoi_rs.scenario.sections.tables import input_paths
 
     def paths(changes: dict[str, Any]) -> list[Any]:
@@ -57,7 +58,8 @@ def input_files(file: Path, scenario: "Scenario") -> list[Any]:
         return own + [path for v in changes.values() if isinstance(v, dict) for path in paths(v)]
 
     variants = [each.variants for each in (scenario.sweep, scenario.calibration) if each]
-    return [file, *input_paths(scenario), *(path for each in variants for path in paths(each))]
+    of_variants = [path for each in variants for path in paths(each)]
+    return [scenario_file(file), *input_paths(scenario), *of_variants]
 
 
 def run_and_save(
@@ -67,7 +69,7 @@ def run_and_save(
     from zoi_rs._files import checked_path
     from zoi_rs.dataset.netcdf import save
     from zoi_rs.errors import InputError, ScenarioError, SimulationError
-    from zoi_rs.experiments.running.checkpoint import holds_points
+    from zoi_rs.experiments.running.checkpoint import discard, holds_points
     from zoi_rs.experiments.running.cluster import connected
     from zoi_rs.experiments.running.scheduling import LOST
 
@@ -94,7 +96,7 @@ def run_and_save(
             raise InputError(f"{error} {kept}") from None
     except (ScenarioError, SimulationError) as error:
         if not existed and not holds_points(checkpoint):
-            checkpoint.unlink(missing_ok=True)
+            discard(checkpoint)
         advice = f" {kept}" if isinstance(error, SimulationError) and checkpoint.exists() else ""
         raise type(error)(f"{options.file}: {error}{advice}") from None
     except KeyboardInterrupt:
@@ -103,5 +105,5 @@ def run_and_save(
     if "failure" in result and (result["failure"] == LOST).any():
         typer.echo(f"Note: Some points were lost with their workers. {kept}", err=True)
     else:
-        checkpoint.unlink(missing_ok=True)
+        discard(checkpoint)
     return result

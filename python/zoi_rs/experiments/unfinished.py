@@ -30,7 +30,7 @@ def open_checkpoint(path: PathLike) -> xr.Dataset:
     scenario = Scenario.from_dict(header["scenario"])
     is_sweep = scenario.sweep is not None
     collected = Collected((plan_sweep if is_sweep else plan_calibration)(scenario, 0))
-    for batch in stored_batches(file):
+    for batch in stored_batches(file, header):
         collected.add(batch)
     collected.failures |= dict.fromkeys(np.flatnonzero(~collected.done).tolist(), "not run")
     if collected.failures:

@@ -7,6 +7,7 @@ import zoi_rs as zoi
 
 pytestmark = pytest.mark.filterwarnings("error")
 NAN = np.nan
+FLAGS = {"flag_values": [-1, 0, 1], "flag_meanings": "alive contact thinning"}
 
 
 def snapshots(sizes, times):
@@ -52,7 +53,7 @@ def test_replicates_give_the_interval():
 
 def test_felling_is_not_mortality():
     ds = snapshots([[[1, 1, 1], [NAN, 2, 2], [NAN, NAN, 3]]], [0, 1, 2]).assign(
-        death_cause=(("replicate", "plant"), [[0, 1, -1]]), cause=["contact", "thinning"]
+        death_cause=(("replicate", "plant"), [[0, 1, -1]], FLAGS)
     )
     rates = ds.zoi.size_class_rates(bins=1).squeeze()
     assert rates.plants.values.tolist() == [3, 1]

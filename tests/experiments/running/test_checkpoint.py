@@ -1,9 +1,11 @@
+import errno
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
 from unittest import mock
 
@@ -142,11 +144,12 @@ def test_what_cannot_be_opened_is_named(tmp_path, monkeypatch):
 
     refused("no such file")
     with monkeypatch.context() as later:
-        later.setattr(checkpoint, "_FORMAT", 2)
+        later.setattr(checkpoint, "_FORMAT", 99)
         stop_halfway(SCENARIO, path)
     refused("Upgrade")
     path.unlink()
-    checkpoint.Checkpoint(path, resume=False).open(SCENARIO)
+    with closing(checkpoint.Checkpoint(path, resume=False)) as started:
+        started.open(SCENARIO)
     refused("no finished point")
     path.write_bytes(path.read_bytes()[:50])
     refused("torn")
@@ -160,6 +163,52 @@ def test_a_format_1_checkpoint_opens_whole():
     rerun = zoi.sweep(ds.zoi.scenario)
     for name in ("count", "gini", "plant_size", "peak_gini"):
         np.testing.assert_array_equal(ds[name], rerun[name])
+
+
+@pytest.mark.filterwarnings("ignore:.*highest at the last record")
+def test_a_format_1_checkpoint_is_resumed_in_its_own_format(tmp_path, monkeypatch):
+    old, path = Path(__file__).parents[2] / "results" / "format_1.checkpoint", tmp_path / "c"
+    monkeypatch.setattr(_core, "__version__", checkpoint.stored_header(old)["version"])
+    whole = zoi.open_checkpoint(old)
+    path.write_bytes(old.read_bytes()[:-100])
+    zoi.sweep(whole.zoi.scenario, checkpoint=path, resume=True)
+    assert_same_bits(zoi.open_checkpoint(path), whole)
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_a_checkpoint_in_use_is_refused_and_cannot_be_discarded(tmp_path, whole, resume):
+    path, tries = tmp_path / "c", []
+
+    def second_run(done):
+        with pytest.raises(zoi.InputError, match="in use by a run that is still going"):
+            zoi.sweep(SCENARIO.replace({"seed": 8}), checkpoint=path, resume=resume)
+        checkpoint.discard(path)
+        tries.append(done)
+
+    with closing(checkpoint.Checkpoint(path, resume=False)) as first:
+        first.open(SCENARIO)
+        second_run(0)
+    zoi.sweep(SCENARIO, checkpoint=path, progress=lambda done: done < 1 and second_run(done))
+    assert len(tries) > 1
+    assert_same_bits(zoi.open_checkpoint(path), whole)
+
+
+def test_without_locks_another_runs_batches_are_never_used(tmp_path, whole, monkeypatch):
+    def no_locks(file):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("zoi_rs.experiments.running.locking._lock", no_locks)
+    zoi.sweep(SCENARIO.replace({"seed": 8}), checkpoint=tmp_path / "other")
+    stop_halfway(SCENARIO, tmp_path / "c")
+    with (tmp_path / "c").open("ab") as file:
+        file.write((tmp_path / "other").read_bytes())
+    assert_same_bits(zoi.sweep(SCENARIO, checkpoint=tmp_path / "c", resume=True), whole)
+
+
+def test_a_refused_plan_leaves_no_checkpoint(tmp_path):
+    with pytest.raises(zoi.ScenarioError):
+        zoi.sweep(SCENARIO.replace({"sweep.keep": ["nothing"]}), checkpoint=tmp_path / "c")
+    assert not list(tmp_path.iterdir())
 
 
 def test_an_interruption_stops_the_engine_in_the_middle_of_a_point():

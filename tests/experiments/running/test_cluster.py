@@ -1,5 +1,8 @@
 import os
 import socket
+import subprocess
+import sys
+import time
 
 import psutil
 import pytest
@@ -8,6 +11,7 @@ import zoi_rs as zoi
 from experiments.stands import SMALL, assert_same_bits, sampled
 from zoi_rs import _core
 from zoi_rs.experiments.running import cluster
+from zoi_rs.experiments.running.scheduling import Threads
 from zoi_rs.scenario.files import yaml_text
 
 distributed = pytest.importorskip("distributed")
@@ -88,6 +92,46 @@ def test_a_point_that_kills_every_worker_is_lost_alone_and_tried_again_on_resumi
             ds = zoi.sweep(scenario, checkpoint=path)
     assert ds.gini.isnull().all(["replicate", "time"]).values.nonzero()[0].tolist() == [20]
     assert_same_bits(zoi.sweep(scenario, checkpoint=path, resume=True), zoi.sweep(scenario))
+
+
+def test_points_queued_beside_one_that_kills_its_worker_are_not_blamed(monkeypatch):
+    under_way, doomed, submit = {}, set(), Threads.submit
+
+    def queued_together(self, task, waiting):
+        future = submit(self, task, waiting)
+        under_way[future] = task.changes
+        if any(2 in points for points in under_way.values()):
+            doomed.update(under_way)
+        return future
+
+    def result(self, future):
+        del under_way[future]
+        return None if future in doomed else future.result()
+
+    monkeypatch.setattr(Threads, "submit", queued_together)
+    monkeypatch.setattr(Threads, "result", result)
+    with pytest.warns(zoi.ZoiWarning, match="1 of 8 points failed"):
+        ds = zoi.sweep(sampled(8), threads=2)
+    assert len(doomed) > 2
+    assert (ds.failure != "").values.nonzero()[0].tolist() == [2]
+
+
+def test_a_killed_scheduler_gives_a_message_and_no_traceback(tmp_path):
+    (tmp_path / "s.yaml").write_text(yaml_text.dump(sampled(4).to_dict()))
+    serve = "scheduler --host 127.0.0.1 --port 0 --no-dashboard --dashboard-address 127.0.0.1:0"
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-m", "dask", *serve.split()], **options) as scheduler:
+        try:
+            address = next(line for line in scheduler.stderr if "Scheduler at" in line).split()[-1]
+            command = [sys.executable, "-m", "zoi_rs", "sweep", "s.yaml", "--scheduler", address]
+            sweep = subprocess.Popen(command, **options)
+            while not (tmp_path / "s.nc.checkpoint").exists() and sweep.poll() is None:
+                time.sleep(0.05)
+        finally:
+            scheduler.kill()
+    message = sweep.communicate(timeout=60)[1]
+    assert message.startswith("Error: s.yaml: The Dask scheduler was lost")
+    assert message.count("\n") == 1
 
 
 def test_a_cluster_without_workers_is_announced_and_a_lost_scheduler_is_an_error(monkeypatch):

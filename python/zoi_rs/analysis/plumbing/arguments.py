@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from zoi_rs.errors import InputError, suggest
@@ -20,10 +21,10 @@ def as_vector(values: Any, name: str) -> Floats:
     try:
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(values.astype(float), np.nan)
-        elif hasattr(values, "isna"):  # pandas, whose NA does not convert by itself
-            values = values.astype(object).where(~values.isna(), np.nan)
         elif isinstance(values, Iterable) and not hasattr(values, "__len__"):
             values = list(values)
+        if (cells := np.asarray(values)).dtype.kind == "O" and cells.ndim:
+            values = np.where(pd.isna(cells), np.nan, cells)  # pandas' NA does not convert itself
         if np.asarray(values).dtype.kind in "bcmM":
             raise TypeError(f"they are of type {np.asarray(values).dtype}")
         array = np.asarray(values, dtype=np.float64)

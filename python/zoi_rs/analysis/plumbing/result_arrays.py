@@ -1,6 +1,5 @@
 """Take arrays out of a result and put statistics back, keeping the dimensions a sweep adds."""
 
-import json
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario as recorded_scenario
 from zoi_rs.errors import InputError
 
 
@@ -29,16 +29,6 @@ def require(ds: xr.Dataset, *names: str) -> None:
             f"This needs the variables {', '.join(missing)}, which the result does not hold. "
             "Keep them when you sweep or select."
         )
-
-
-def recorded_scenario(ds: xr.Dataset) -> dict[str, Any]:
-    try:
-        return dict(json.loads(ds.attrs["scenario"]))
-    except (KeyError, TypeError, ValueError):
-        raise InputError(
-            "This dataset has no readable 'scenario' attribute. Use the result as it was "
-            "simulated or opened: arithmetic and averaging can drop attributes."
-        ) from None
 
 
 def units(ds: xr.Dataset, name: str) -> str:

@@ -1,19 +1,23 @@
 """Mortality and growth by size class, between two censuses or consecutive snapshots."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from zoi_rs._core import CAUSES
 from zoi_rs.analysis.plumbing import arguments
-from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.analysis.plumbing.nan_arithmetic import largest, ratio, smallest
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.analysis.plumbing.replicates import t_quantile
-from zoi_rs.analysis.plumbing.result_arrays import Stands, label, units
+from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units
 from zoi_rs.errors import InputError, warn
 
 _MOST_CLASSES = 1000
+_REMOVALS = ("thinning", "felling")
 
 
 def _labels(size: str, time: str) -> dict[str, tuple[str, str]]:
@@ -141,6 +145,38 @@ def size_class_rates(
     return xr.Dataset(variables).set_coords(["min_size", "max_size"])
 
 
+def _is_managed(settings: Any) -> bool:
+    """Whether a recorded scenario, or any of its variants, removes plants."""
+    if not isinstance(settings, dict):
+        return False
+    return any(
+        any(value.values() if isinstance(value, dict) else [value])
+        if key.partition(".")[0] == "management"
+        else _is_managed(value)
+        for key, value in settings.items()
+    )
+
+
+def _removed(ds: xr.Dataset, stands: Stands) -> Mask:
+    """Mark the plants (point, replicate, snapshot, plant) that a forester takes, sooner or later."""
+    if "death_cause" not in ds:
+        if "scenario" in ds.attrs and _is_managed(recorded_scenario(ds)):
+            raise InputError(
+                "The stand is thinned, and without the variable death_cause its removals would "
+                "count as deaths. Keep death_cause when you sweep or select."
+            )
+        if "scenario" not in ds.attrs and "long_name" in ds["plant_size"].attrs:
+            warn("There is no death_cause and no scenario, so any thinned plants count as deaths.")
+        return np.zeros((1, 1, 1, 1), dtype=bool)
+    # The coordinate `cause` is no guide, since selecting from it leaves the numbers as they were.
+    attrs = ds["death_cause"].attrs
+    numbers: Iterable[tuple[Any, str]] = enumerate(CAUSES)
+    if {"flag_values", "flag_meanings"} <= attrs.keys():
+        numbers = zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True)
+    removed = np.isin(stands["death_cause"], [n for n, name in numbers if name in _REMOVALS])
+    return removed if "snapshot" in ds["death_cause"].dims else removed[:, :, None]
+
+
 def snapshot_rates(
     ds: xr.Dataset, *, bins: int | ArrayLike = 10, confidence: float | None = 0.95
 ) -> xr.Dataset:
@@ -150,8 +186,8 @@ def snapshot_rates(
     edges. Replicates are pooled, and intervals come from the spread between them. Plants that
     are thinned out in an interval do not count in it.
     """
-    has_causes = "death_cause" in ds and "cause" in ds.coords and "thinning" in ds["cause"].values
-    names = ["plant_size", "snapshot", *(["death_cause"] if has_causes else [])]
+    require(ds)
+    names = ["plant_size", "snapshot", *(["death_cause"] if "death_cause" in ds else [])]
     stands = Stands(ds, names, inner=["snapshot", "plant"])
     times, classes = ds["snapshot"].values.astype(float), _checked_bins(bins)
     if len(times) < 2 or (np.diff(times) <= 0).any():
@@ -160,9 +196,8 @@ def snapshot_rates(
         )
     sizes = stands["plant_size"]
     before, after = sizes[:, :, :-1], sizes[:, :, 1:]
-    if has_causes:
-        thinned = stands["death_cause"] == ds["cause"].values.tolist().index("thinning")
-        before = np.where(thinned[:, :, None] & np.isnan(after), np.nan, before)
+    removed = np.broadcast_to(_removed(ds, stands), sizes.shape)[:, :, :-1]
+    before = np.where(removed & np.isnan(after), np.nan, before)
     rows = [
         _rates(before[point, :, step], after[point, :, step], duration, classes, confidence)
         for point in range(stands.points)

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs.analysis.plumbing import arguments, result_arrays
-from zoi_rs.analysis.plumbing.nan_arithmetic import ratio
 from zoi_rs.analysis.plumbing.replicates import blocks, mean_with_interval
 from zoi_rs.analysis.plumbing.result_arrays import Stands
 from zoi_rs.analysis.sizes import inequality
@@ -65,15 +64,17 @@ def convert_sizes(
         arguments.positive(coefficient, "coefficient"),
         arguments.positive(exponent, "exponent"),
     )
-    converted = factor * ds["plant_size"].astype(float) ** power
+    converted = factor * ds["plant_size"].compute().astype(float) ** power
     if np.isinf(converted).any():
         raise InputError("The converted sizes overflow. Check the coefficient and the exponent.")
     converted.attrs = {"units": units}
     stand = size_statistics(converted.drop_vars("time", errors="ignore").to_dataset())
     if "density" in ds and "count" in ds:
-        per_plant = xr.apply_ufunc(ratio, ds["density"], ds["count"], keep_attrs=False)
-        per_plant = per_plant.max([dim for dim in ("replicate", "time") if dim in per_plant.dims])
-        density = stand["count"] * per_plant.drop_vars("time", errors="ignore")
+        per_plant = (ds["density"] / ds["count"].where(ds["count"] > 0)).compute()
+        # Joined replicates may lie on different plots. One that is always empty has density 0.
+        per_plant = per_plant.fillna(0).max([dim for dim in per_plant.dims if dim == "time"])
+        density = stand["count"].variable * per_plant.variable
+        density = density.where((density > 0) | (stand["count"].variable == 0))
         density.attrs = ds["density"].attrs
         stand["density"] = density
     return stand.rename(snapshot="time")

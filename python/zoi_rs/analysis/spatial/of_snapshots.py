@@ -9,15 +9,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
+from zoi_rs.analysis.plumbing.recorded import design_of, recorded_space
 from zoi_rs.analysis.plumbing.replicates import mean_with_interval
-from zoi_rs.analysis.plumbing.result_arrays import (
-    Stands,
-    broadcast,
-    label,
-    recorded_scenario,
-    require,
-    units,
-)
+from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, label, require, units
 from zoi_rs.analysis.spatial import neighbours, point_patterns
 from zoi_rs.analysis.spatial.point_patterns import LABELS, NearestCorrection, PairCorrection
 from zoi_rs.analysis.spatial.windows import StemMap, stem_map
@@ -38,7 +32,13 @@ class _Map:
     torus: bool
 
 
-def _setting(stands: Stands, section: str, key: str) -> list[Any]:
+class _MappedStands(Stands):
+    def __init__(self, ds: xr.Dataset) -> None:
+        super().__init__(ds, _POSITIONS, inner=["plant"])
+        self.recorded = recorded_space(ds)
+
+
+def _setting(stands: _MappedStands, section: str, key: str) -> list[Any]:
     """A scenario value at each point: a sweep's coordinate of that name, or the recorded one."""
     name = f"{section}.{key}"
     if name in stands.ds.coords:
@@ -55,10 +55,9 @@ def _setting(stands: Stands, section: str, key: str) -> list[Any]:
             f"This needs {name} at each point, which a sweep of '{swept}' does not record. "
             "Simulate the points one by one: see zoi.point_scenario."
         )
-    recorded = recorded_scenario(stands.ds)
-    design = recorded.get("sweep") or recorded.get("calibration") or {}
+    design = design_of(stands.recorded)
     if not design.get("variants"):
-        return [recorded[section].get(key)] * stands.points
+        return [stands.recorded[section].get(key)] * stands.points
     require(stands.ds, "variant")
     base = Scenario.from_dict(design["written"])
     values = {
@@ -69,7 +68,7 @@ def _setting(stands: Stands, section: str, key: str) -> list[Any]:
     return [values[variant] for variant in variants]
 
 
-def _maps(stands: Stands, least: int) -> Iterator[_Map]:
+def _maps(stands: _MappedStands, least: int) -> Iterator[_Map]:
     sizes, x, y = (stands[name] for name in _POSITIONS)
     settings = [_setting(stands, "plot", key) for key in ("origin", "width", "height", "boundary")]
     for point, (origin, width, height, boundary) in enumerate(zip(*settings, strict=True)):
@@ -94,7 +93,7 @@ def _summarised(
     return stands.dataset(means, LABELS, ["r"], {"r": ("r", r, label("r", LABELS))})
 
 
-def _distances(stands: Stands, r: ArrayLike | None) -> Floats:
+def _distances(stands: _MappedStands, r: ArrayLike | None) -> Floats:
     sides = _setting(stands, "plot", "width") + _setting(stands, "plot", "height")
     return point_patterns.distances(r, min(sides))
 
@@ -106,7 +105,7 @@ def clark_evans(
 
     The correction defaults to "torus" on a torus and to "none" on an open plot.
     """
-    stands = Stands(ds, _POSITIONS, inner=["plant"])
+    stands = _MappedStands(ds)
     index = np.full((stands.points, stands.replicates), np.nan)
     for stand in _maps(stands, least=2):
         edge = correction or ("torus" if stand.torus else "none")
@@ -125,7 +124,7 @@ def ripley_k(
 
     The correction defaults to "torus" on a torus and to "translation" on an open plot.
     """
-    stands = Stands(ds, _POSITIONS, inner=["plant"])
+    stands = _MappedStands(ds)
     radii = _distances(stands, r)
     shape = (stands.points, stands.replicates, len(radii))
     found = {name: np.full(shape, np.nan) for name in ("k", "l")}
@@ -145,7 +144,7 @@ def pair_correlation(
     confidence: float | None = 0.95,
 ) -> xr.Dataset:
     """Average `zoi.pair_correlation` over replicates, at each snapshot. Edges: as `ripley_k`."""
-    stands = Stands(ds, _POSITIONS, inner=["plant"])
+    stands = _MappedStands(ds)
     radii = _distances(stands, r)
     g = np.full((stands.points, stands.replicates, len(radii)), np.nan)
     for stand in _maps(stands, least=2):
@@ -168,7 +167,7 @@ def _per_plant(
 
 def hegyi(ds: xr.Dataset, *, radius: float) -> xr.DataArray:
     """Give `zoi.hegyi` for each plant at each snapshot, wrapped on a torus. NaN once dead."""
-    stands = Stands(ds, _POSITIONS, inner=["plant"])
+    stands = _MappedStands(ds)
     index = np.full(stands["plant_size"].shape, np.nan)
     for stand in _maps(stands, least=1):
         found = neighbours.hegyi_of(stand.stems, stand.sizes, radius, stand.torus)
@@ -183,13 +182,13 @@ def initial_competitive_effect(ds: xr.Dataset) -> xr.DataArray:
     It needs a snapshot at the start. For other rules or times, use `zoi.competitive_effect`.
     """
     require(ds, *_POSITIONS)
-    start = recorded_scenario(ds)["time"].get("start", 0)
+    start = recorded_space(ds)["time"].get("start", 0)
     times = np.atleast_1d(ds["snapshot"].values)
     if not np.isclose(times, start).any():
         raise InputError(f"The initial effect needs the time {start:g} in output.snapshots.")
     if "snapshot" in ds.dims:
         ds = ds.isel(snapshot=int(np.abs(times - start).argmin()))
-    stands = Stands(ds.drop_vars("snapshot"), _POSITIONS, inner=["plant"])
+    stands = _MappedStands(ds.drop_vars("snapshot"))
     if set(_setting(stands, "competition", "kind")) != {"kernel"}:
         raise InputError(
             "The competitive effect belongs to the competition kind 'kernel', which this run does "

@@ -2,8 +2,10 @@
 
 It is a run of frames: a mark, a length, a checksum and the content. The first holds the scenario,
 version and format, and each of the rest a batch. A torn frame fails its checksum and is skipped.
+From format 2, a batch starts with a digest of the first frame, and counts only under that one.
 """
 
+import hashlib
 import io
 import json
 import mmap
@@ -11,22 +13,23 @@ import os
 import struct
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from zoi_rs import _core
-from zoi_rs._files import PathLike, check_writable, replacing
+from zoi_rs._files import PathLike, check_writable, checked_path
 from zoi_rs.errors import InputError, warn
 from zoi_rs.experiments.running.batches import Batch
+from zoi_rs.experiments.running.locking import open_alone, remove
 from zoi_rs.experiments.running.scheduling import LOST
 from zoi_rs.scenario import Scenario
 
 _MARK = b"\x89zoi-rs checkpoint\n"
 _SIZES = struct.Struct("<QI")
-_FORMAT = 1
+_FORMAT = 2
 
 
 def _framed(content: bytes) -> bytes:
@@ -44,7 +47,7 @@ def _encoded(batch: Batch) -> bytes:
 
 
 def _decoded(content: bytes) -> Batch:
-    file = io.BytesIO(content)
+    file = io.BytesIO(content[content.index(b"[") :])
     points, failures, *names = json.loads(file.readline())
     arrays, measures = ({name: np.load(file) for name in group} for group in names)
     return Batch(points, arrays, measures, dict(failures))
@@ -82,8 +85,15 @@ def _frames(path: Path) -> Generator[bytes, None, None]:
                     yield content
 
 
-def stored_batches(path: Path) -> Iterator[Batch]:
-    return (_decoded(frame) for frame in _frames(path) if frame.startswith(b"["))
+def _digest(header: dict[str, Any]) -> bytes:
+    if header["format"] == 1:
+        return b""
+    return hashlib.sha256(json.dumps(header).encode()).hexdigest().encode()
+
+
+def stored_batches(path: Path, header: dict[str, Any]) -> Iterator[Batch]:
+    start = _digest(header) + b"["
+    return (_decoded(frame) for frame in _frames(path) if frame.startswith(start))
 
 
 def stored_header(path: Path) -> dict[str, Any] | None:
@@ -102,20 +112,45 @@ def stored_header(path: Path) -> dict[str, Any] | None:
 def holds_points(path: Path) -> bool:
     """Say whether a checkpoint has the values of any point, rather than only failures."""
     with closing(_frames(path)) as frames:
-        return any(frame.startswith(b"[") and _decoded(frame).points for frame in frames)
+        return any(not frame.startswith(b"{") and _decoded(frame).points for frame in frames)
+
+
+def discard(path: Path) -> None:
+    """Delete a checkpoint, unless another run has begun to use it."""
+    with suppress(OSError):
+        remove(path, open_alone(path))
 
 
 class Checkpoint:
+    """A checkpoint that this run alone may write, until it is closed."""
+
     def __init__(self, path: PathLike, resume: bool) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, not {type(path).__name__}.")
         check_writable(path)
-        self.path = Path(os.path.expanduser(path))
+        self.path = checked_path(path)
         self._header: dict[str, Any] | None = None
-        if not self.path.exists():
-            if resume:
+        self._digest = b""
+        existed = self.path.exists()
+        try:
+            self._file = open_alone(self.path)
+        except BlockingIOError:
+            raise InputError(
+                f"{self.path} is in use by a run that is still going. Wait for that one or stop "
+                "it, or choose another name for the output."
+            ) from None
+        except OSError as error:
+            raise InputError(f"Cannot write {self.path}: {error.strerror}.") from None
+        try:
+            if existed or self.path.stat().st_size:
+                self._take_over(resume)
+            elif resume:
                 warn(f"There is no checkpoint {self.path}, so this starts from the first point.")
-            return
+        except BaseException:
+            self.close()
+            raise
+
+    def _take_over(self, resume: bool) -> None:
         header = stored_header(self.path)
         if not resume and holds_points(self.path):
             raise InputError(
@@ -136,8 +171,9 @@ class Checkpoint:
         """Return the batches that are kept for this scenario, or else start the file."""
         header = {"format": _FORMAT, "version": _core.__version__, "scenario": scenario.to_dict()}
         if self._header is None:
-            with replacing(self.path) as temporary:
-                temporary.write_bytes(_framed(json.dumps(header).encode()))
+            self._digest = _digest(header)
+            self._file.truncate(0)
+            self._append(json.dumps(header).encode())
             return iter(())
         if (version := self._header["version"]) != _core.__version__:
             raise InputError(
@@ -150,14 +186,25 @@ class Checkpoint:
                 f"{self.path} is from a different scenario: {'.'.join(key)} has changed. "
                 "Change it back, or delete the checkpoint to start again."
             )
-        return stored_batches(self.path)
+        self._digest = _digest(self._header)
+        return stored_batches(self.path, self._header)
 
     def add(self, batch: Batch) -> None:
+        self._append(self._digest + _encoded(batch))
+
+    def _append(self, content: bytes) -> None:
+        rest = memoryview(_framed(content))
         try:
-            with self.path.open("ab") as file:
-                file.write(_framed(_encoded(batch)))
+            while rest:
+                rest = rest[self._file.write(rest) :]
         except OSError as error:
             raise InputError(
                 f"Cannot add to {self.path}: {error.strerror}. The points in it are safe: make "
                 "room, and go on with --resume (resume=True)."
             ) from None
+
+    def close(self) -> None:
+        if os.fstat(self._file.fileno()).st_size:
+            self._file.close()
+        else:
+            remove(self.path, self._file)

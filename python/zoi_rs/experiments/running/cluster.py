@@ -1,5 +1,6 @@
 """Run batches on dask.distributed."""
 
+import logging
 import pickle
 import time
 from collections.abc import Iterator
@@ -107,6 +108,9 @@ def connected(address: str | None) -> Iterator[Any]:
         yield None
         return
     distributed = require("distributed", "dask")
+    # Dask logs a traceback when it loses a connection. What matters of that is raised as an error.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         if not address.strip():
             raise ValueError("it is empty")

@@ -1,6 +1,7 @@
 """What sweeps and calibrations share: plan, resume, run, and say what went wrong."""
 
 from collections.abc import Callable
+from contextlib import closing, nullcontext
 from typing import Any
 
 import numpy as np
@@ -38,23 +39,23 @@ def run_experiment(
         raise InputError("resume needs checkpoint=, the file that the earlier run wrote.")
     threads = thread_count(threads)
     workers = Threads(threads) if client is None else Cluster(client)
-    file = None if checkpoint is None else Checkpoint(checkpoint, resume)
-    if file and scenario.seed is None:
-        scenario = scenario.replace({"seed": file.seed})
-    plan = planner(seeded(scenario), threads if client is None else 0)
-    collected = Collected(plan)
-    for batch in file.open(plan.points.recorded()) if file else ():
-        collected.add(batch)
-    for note in plan.notes:
-        warn(note)
+    with nullcontext() if checkpoint is None else closing(Checkpoint(checkpoint, resume)) as file:
+        if file and scenario.seed is None:
+            scenario = scenario.replace({"seed": file.seed})
+        plan = planner(seeded(scenario), threads if client is None else 0)
+        collected = Collected(plan)
+        for batch in file.open(plan.points.recorded()) if file else ():
+            collected.add(batch)
+        for note in plan.notes:
+            warn(note)
 
-    def finished(batch: Batch) -> None:
-        if file:
-            file.add(batch)
-        collected.add(batch)
+        def finished(batch: Batch) -> None:
+            if file:
+                file.add(batch)
+            collected.add(batch)
 
-    report = progress or (lambda done: None)
-    run_points(plan, np.flatnonzero(~collected.done).tolist(), workers, finished, report)
+        report = progress or (lambda done: None)
+        run_points(plan, np.flatnonzero(~collected.done).tolist(), workers, finished, report)
     report(1.0)
     _report_gaps(collected)
     return collected

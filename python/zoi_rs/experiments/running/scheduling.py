@@ -90,15 +90,22 @@ def run_points(
 ) -> None:
     """Run the points, and hand each batch to `finished` on this thread."""
     waiting, total = deque(todo), plan.points.count
+    # Points of lost batches run one by one. A worker's death also loses what was queued on it, so a
+    # point that is lost again runs last, with nothing beside it, and only then takes the blame.
     alone: deque[int] = deque()
+    suspects: deque[int] = deque()
+    on_trial = None
     running: dict[Any, list[int]] = {}
     ready: SimpleQueue[Any] = SimpleQueue()
     done, size = total - len(todo), 1
     most = max(1, int(_BATCH_BYTES / plan.point_bytes))
     shown = 0.0
     try:
-        while waiting or alone or running:
+        while waiting or alone or suspects or running:
             slots = workers.slots()
+            if not (waiting or alone or running):
+                on_trial = suspects.popleft()
+                alone.append(on_trial)
             while (waiting or alone) and len(running) < slots:
                 # Batches shrink towards the end, so that all workers finish together.
                 count = min(size, most, math.ceil(len(waiting) / (2 * slots)))
@@ -114,8 +121,8 @@ def run_points(
                 pass
             else:
                 points, batch = running.pop(future), workers.result(future)
-                if batch is None and len(points) > 1:
-                    alone.extend(points)
+                if batch is None and points != [on_trial]:
+                    (alone if len(points) > 1 else suspects).extend(points)
                     continue
                 batch = batch or Batch(failures={points[0]: LOST})
                 finished(batch)

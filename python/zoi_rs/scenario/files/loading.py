@@ -48,9 +48,18 @@ def _anchored(value: Any, folder: Path, key: str = "") -> Any:
     return value
 
 
+def scenario_file(path: PathLike) -> Path:
+    """Return the file that is meant. A bundled scenario's name will do, but a user's file wins."""
+    file = checked_path(path)
+    if os.fspath(path) not in bundled.names() or file.is_file():
+        return file
+    own = file.with_suffix(".yaml")
+    return own if own.is_file() else bundled.path(file.name)
+
+
 def load_with_changes(path: PathLike, changes: Mapping[str, Any]) -> Scenario:
     """Read a file and change keys before anything is checked, so a change can mend the file."""
-    file = checked_path(path)
+    file = scenario_file(path)
     try:
         given = yaml_text.parse(yaml_text.decoded(_content(file)))
         if not isinstance(given, dict):
@@ -62,7 +71,11 @@ def load_with_changes(path: PathLike, changes: Mapping[str, Any]) -> Scenario:
 
 
 def load_scenario(path: PathLike) -> Scenario:
-    """Read and check a YAML scenario. Paths in it start at the file's folder."""
+    """Read and check a YAML scenario. Paths in it start at the file's folder.
+
+    A name such as "i2_g4" gives that bundled scenario, unless the working folder has a file of
+    that name, with or without `.yaml`.
+    """
     if not isinstance(path, str | os.PathLike):
         raise ScenarioError("load_scenario takes a path. For a dict, use Scenario.from_dict.")
     return load_with_changes(path, {})
@@ -73,6 +86,11 @@ def as_scenario(source: ScenarioLike) -> Scenario:
         return source
     if isinstance(source, str | os.PathLike):
         return load_scenario(source)
+    if hasattr(source, "data_vars"):
+        raise ScenarioError(
+            "This is a result, not a scenario. To run it again, give ds.zoi.scenario, or "
+            "zoi.point_scenario(ds) for one point of a sweep."
+        )
     if isinstance(source, Mapping):
         return Scenario.from_dict(source)
     raise ScenarioError(f"Expected a Scenario, a dict or a path, not {type(source).__name__}.")

@@ -1,0 +1,162 @@
+"""The scenario that a result records, if it still describes all that the result holds.
+
+xarray keeps the attributes of the first of the results that it joins, so the data must tell.
+"""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs.dataset.tidy import RUN_DIMENSIONS
+from zoi_rs.errors import InputError, ZoiError
+
+_PLANTS = ["plant_x", "plant_y", "plant_size", "plant_share"]
+# A larger stand takes seconds to test, which is too long for a result that nothing speaks against.
+_QUICKLY_TESTED = 20_000
+
+
+def _stored(ds: xr.Dataset) -> dict[str, Any]:
+    try:
+        return dict(json.loads(ds.attrs["scenario"]))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "This dataset has no readable 'scenario' attribute. Use the result as it was "
+            "simulated or opened: arithmetic and averaging can drop attributes."
+        ) from None
+
+
+def design_of(recorded: dict[str, Any]) -> dict[str, Any]:
+    """Return the sweep or calibration section, which is empty for a plain run."""
+    return recorded.get("sweep") or recorded.get("calibration") or {}
+
+
+def _level(value: object) -> object:
+    try:
+        return float(str(value))
+    except ValueError:
+        return str(value)
+
+
+def _signs_of_joining(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]:
+    design = design_of(recorded)
+    levels = dict(design.get("parameters", {})) if design.get("design") == "factorial" else {}
+    levels |= {"variant": design["variants"]} if design.get("variants") else {}
+    own = {*RUN_DIMENSIONS, *levels, *(["sample", "pattern"] if design else [])}
+    for dim, size in ds.sizes.items():
+        if dim not in own and size > 1:
+            yield f"it has the dimension '{dim}'"
+        if dim in ds.indexes and not ds.indexes[dim].is_unique:
+            yield f"labels of '{dim}' repeat"
+    if "replicate" in ds.sizes or "replicate" in ds.coords:
+        levels["replicate"] = range(recorded.get("replicates", ds["replicate"].size))
+        if ds["replicate"].size > len(levels["replicate"]):
+            yield "it has more replicates than were run"
+    for name, coord in ds.coords.items():
+        if name in levels and {*map(_level, coord.values.flat)} - {*map(_level, levels[name])}:
+            yield f"'{name}' has values that were not run"
+        # What is left of a joining dimension after `sel`. All of a result's own have long names.
+        if name not in own and coord.size == 1 and "long_name" not in coord.attrs:
+            yield f"it has the coordinate '{name}' (drop that if it is only a label)"
+
+
+def _signs_of_another_plot(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]:
+    design, plot = design_of(recorded), recorded.get("plot")
+    swept = {key.partition(".")[0] for key in design.get("parameters", ())}
+    if not plot or design.get("variants") or swept & {"plot", "model"}:
+        return
+    sides = plot["width"], plot["height"]
+    where = f"the recorded plot of {sides[0]:g} by {sides[1]:g} m"
+    if "count" in ds and "density" in ds:
+        count = ds["count"].variable
+        if (abs(ds["density"].variable * np.prod(sides) - count) > 1e-5 * abs(count)).any():
+            yield f"its densities are not those of {where}"
+    for name, low, side in zip(_PLANTS, plot.get("origin") or (0, 0), sides, strict=False):
+        if name in ds and (abs(ds[name].variable - low - side / 2) > side * 0.500001).any():
+            yield f"it has stems outside {where}"
+
+
+def _crowded_stands(ds: xr.Dataset) -> Iterator[np.ndarray[Any, Any]]:
+    """Yield the living plants of each stand, at the snapshot at which they compete most."""
+    ds = ds[_PLANTS]
+    outer = {dim: size for dim, size in ds.sizes.items() if dim not in ("snapshot", "plant")}
+    for index in np.ndindex(*outer.values()):
+        stand = ds.isel(dict(zip(outer, index, strict=True)))
+        if "snapshot" in ds.dims:
+            pressure = abs(1 - stand["plant_share"]).sum("plant")
+            stand = stand.isel(snapshot=int(pressure.values.argmax()))
+        plants = np.array([stand[name].values for name in _PLANTS], float)
+        yield plants[:, plants[2] > 0]
+
+
+def _boundaries_that_fit(plants: np.ndarray[Any, Any], recorded: dict[str, Any]) -> set[str]:
+    """Return the boundaries with which the recorded plot and rule give these plants' shares."""
+    from zoi_rs.scenario import Scenario
+    from zoi_rs.simulation.engine import run_arrays
+
+    *columns, shares = plants
+    values = dict(zip(("x", "y", "size"), columns, strict=True))
+    settings = {key: recorded.get(key) for key in ("model", "geometry", "competition")} | {
+        "seed": 0,
+        "placement": {"kind": "stem_map", "values": values},
+        "mortality": {"contact": False},
+        "time": {"end": 0},
+        "output": {"snapshots": "all"},
+    }
+    fitting = set()
+    for boundary in ("torus", "open"):
+        plot = recorded["plot"] | {"boundary": boundary}
+        try:
+            again = run_arrays(Scenario.from_dict(settings | {"plot": plot}), range(1), 1)
+        except ZoiError:
+            continue
+        if "plant_share" in again and np.allclose(again["plant_share"], shares, 1e-6, 1e-9):
+            fitting.add(boundary)
+    return fitting
+
+
+def _has_shares(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
+    has_plants = all(name in ds and ds[name].size and "plant" in ds[name].dims for name in _PLANTS)
+    return has_plants and "plot" in recorded and not design_of(recorded)
+
+
+def _signs_of_another_boundary(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]:
+    if _has_shares(ds, recorded) and ds.sizes["plant"] <= _QUICKLY_TESTED:
+        boundary = recorded["plot"]["boundary"]
+        for plants in _crowded_stands(ds.isel(replicate=[-1], missing_dims="ignore")):
+            if (fitting := _boundaries_that_fit(plants, recorded)) and boundary not in fitting:
+                yield f"its shares are not those of the recorded boundary, '{boundary}'"
+
+
+def _refuse_on(signs: Iterator[str]) -> None:
+    for sign in signs:
+        raise InputError(
+            f"This needs the recorded scenario, but the dataset seems to come from joined results: "
+            f"{sign}. xarray keeps only the first one's scenario. Do this for each result, and "
+            "join what comes out; or run them as one sweep, with `variants`."
+        )
+
+
+def recorded_scenario(ds: xr.Dataset) -> dict[str, Any]:
+    """Return the settings that made this result, and refuse one that others had a part in."""
+    recorded = _stored(ds)
+    for signs in (_signs_of_another_plot, _signs_of_joining, _signs_of_another_boundary):
+        _refuse_on(signs(ds, recorded))
+    return recorded
+
+
+def recorded_space(ds: xr.Dataset) -> dict[str, Any]:
+    """Like `recorded_scenario`, for those who read only its plot, geometry and competition.
+
+    Joined results will do if every stand's shares prove these to be the same, as for other seeds.
+    """
+    recorded = _stored(ds)
+    if any(_signs_of_joining(ds, recorded)) and _has_shares(ds, recorded):
+        _refuse_on(_signs_of_another_plot(ds, recorded))
+        own = {recorded["plot"]["boundary"]}
+        stands = (plants for plants in _crowded_stands(ds) if plants.size)
+        if all(_boundaries_that_fit(plants, recorded) == own for plants in stands):
+            return recorded
+    return recorded_scenario(ds)

@@ -1,0 +1,150 @@
+"""After xarray has selected from, summed, chunked or joined results, a method is right or refuses."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import zoi_rs as zoi
+
+pytestmark = pytest.mark.filterwarnings("error::zoi_rs.ZoiWarning")
+BASE = zoi.Scenario(
+    seed=1,
+    replicates=2,
+    plot={"width": 8, "height": 8},
+    placement={"count": 100},
+    mortality={"contact": False, "min_share": 0},
+    time={"end": 40},
+    output={"snapshots": [0, 20, 40]},
+)
+THINNED = BASE.replace({"management.thinnings": [{"time": 10, "fraction": 0.5}]})
+OTHERS = {
+    "smaller": {"plot.width": 4, "plot.height": 4},
+    "same area": {"plot.width": 16, "plot.height": 4},
+    "moved": {"plot.origin": [1, 0]},
+    "open": {"plot.boundary": "open"},
+}
+JOINS = {
+    "new dimension": lambda a, b: joined([a, b], "site"),
+    "replicates": lambda a, b: joined([a, b], "replicate"),
+    "renumbered": lambda a, b: joined([a, b], "replicate").assign_coords(replicate=range(4)),
+    "one of each": lambda a, b: joined([a.sel(replicate=[0]), b.sel(replicate=[1])], "replicate"),
+    "selected again": lambda a, b: joined([a, b], pd.Index([*"ab"], name="site")).sel(site="b"),
+    "selected with no trace": lambda a, b: joined([a, b], "site").isel(site=1),
+}
+READERS = [
+    lambda ds: ds.zoi.clark_evans(),
+    lambda ds: ds.zoi.ripley_k(),
+    lambda ds: ds.zoi.pair_correlation(),
+    lambda ds: ds.zoi.hegyi(radius=1),
+    lambda ds: ds.zoi.initial_competitive_effect(),
+    lambda ds: ds.zoi.scenario,
+]
+
+
+def joined(results, dim):
+    return xr.concat(
+        results, dim, data_vars="all", coords="minimal", compat="override", join="outer"
+    )
+
+
+@pytest.fixture(scope="module")
+def base():
+    return zoi.simulate(BASE)
+
+
+@pytest.mark.parametrize("other", OTHERS)
+def test_results_of_different_plots_are_refused_however_they_were_joined(base, other):
+    second = zoi.simulate(BASE.replace(OTHERS[other]))
+    for join in JOINS.values():
+        for read in READERS:
+            with pytest.raises(zoi.InputError, match="joined results"):
+                read(join(base, second))
+
+
+def test_a_map_never_takes_the_crowns_of_another_result(base):
+    plt.switch_backend("agg")
+    second = zoi.simulate(BASE.replace({"geometry.zoi_scale": 4}))
+    for join, replicate in (("renumbered", 2), ("selected again", 0)):
+        with pytest.raises(zoi.InputError, match="joined results"):
+            JOINS[join](base, second).zoi.plot.stand_map(replicate=replicate)
+    plt.close("all")
+
+
+def test_other_seeds_on_the_same_plot_can_be_pooled_but_not_rerun(base):
+    second = zoi.simulate(BASE.replace({"seed": 2}))
+    apart = [ds.zoi.clark_evans().clark_evans for ds in (base, second)]
+    np.testing.assert_allclose(joined([base, second], "site").zoi.clark_evans().clark_evans, apart)
+    pooled = joined([base, second], "replicate")
+    np.testing.assert_allclose(pooled.zoi.clark_evans().clark_evans, np.mean(apart, axis=0))
+    with pytest.raises(zoi.InputError, match="labels of 'replicate' repeat"):
+        _ = pooled.zoi.scenario
+
+
+def test_joined_sweeps_are_refused():
+    def swept(levels, changes):
+        sweep = {"parameters": {"competition.asymmetry": levels}}
+        return zoi.sweep(BASE.replace({"sweep": sweep, **changes}))
+
+    both = joined([swept([0, 1], {}), swept([2, np.inf], OTHERS["open"])], "competition.asymmetry")
+    for read in (*READERS, zoi.plot_sweep, zoi.regression_sensitivity):
+        with pytest.raises(zoi.InputError, match="values that were not run"):
+            read(both.isel({"competition.asymmetry": [2, 3]}))
+
+
+def test_selections_from_one_result_keep_their_scenario(base):
+    large = base.assign(plant_size=base.plant_size.where(base.plant_size > 20))
+    parts = [base.isel(replicate=1), base.sel(snapshot=20, time=20), base[["gini"]], large]
+    parts += [base.mean("replicate", keep_attrs=True), base.sum("cause", keep_attrs=True)]
+    for ds in (*parts, base.isel(plant=slice(9)), base.chunk(), base.isel(snapshot=[])):
+        assert ds.zoi.scenario == BASE
+
+
+def test_converted_densities_follow_each_stands_own_plot(base):
+    both = JOINS["renumbered"](base, zoi.simulate(BASE.replace(OTHERS["smaller"])))
+    converted = both.zoi.convert_sizes(1, 2)
+    np.testing.assert_allclose(converted.density.T, both.density.sel(time=converted.time))
+
+
+def test_thinned_plants_are_never_counted_as_deaths():
+    ds = zoi.simulate(THINNED)
+    kept = zoi.sweep(
+        THINNED.replace({"sweep": {"variants": {"a": {}}, "keep": ["plant_size", "death_cause"]}})
+    )
+    reshaped = [ds.sel(cause="contact"), ds.sel(cause=["thinning", "contact"]), ds.sum("cause")]
+    for each in (ds, kept, *reshaped, ds.drop_attrs(), ds.where(ds.snapshot >= 0)):
+        rates = each.zoi.size_class_rates(bins=1).squeeze()
+        assert rates.plants.values.tolist() == [ds["count"].sel(time=20).sum()] * 2
+        assert rates.mortality.values.tolist() == [0, 0]
+
+
+def test_rates_without_causes_need_a_stand_that_is_not_thinned(base):
+    variants = {"a": {}, "b": {"management.thinnings": [{"time": 10, "fraction": 0.5}]}}
+    swept = zoi.sweep(BASE.replace({"sweep": {"variants": variants, "keep": ["plant_size"]}}))
+    for ds in (zoi.simulate(THINNED)[["plant_size"]], swept):
+        with pytest.raises(zoi.InputError, match="Keep death_cause"):
+            ds.zoi.size_class_rates()
+    assert base[["plant_size"]].zoi.size_class_rates().identical(base.zoi.size_class_rates())
+    with pytest.warns(zoi.ZoiWarning, match="count as deaths"):
+        base.plant_size.to_dataset().zoi.size_class_rates()
+
+
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
+def test_every_statistic_takes_a_chunked_result():
+    ds = zoi.simulate(BASE.replace({"mortality.contact": True, "time.end": 200}))
+    options = {"convert_sizes": (2, 3), "at_mean_size": (20,)}
+    skipped = {"plot", "scenario", "to_csv", "hegyi", "initial_competitive_effect"}
+    for name in (name for name in dir(ds.zoi) if name[0] != "_" and name not in skipped):
+        whole, chunked = (
+            getattr(each.zoi, name)(*options.get(name, ())) for each in (ds, ds.chunk(replicate=1))
+        )
+        assert whole.equals(chunked), name
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "Float64", "object"])
+def test_pandas_missing_values_are_skipped_in_any_container(dtype):
+    column = pd.Series([1, 2, pd.NA, 7], dtype=dtype)
+    for sizes in (column, column.values, column.to_frame(), pd.Index(column), column.tolist()):
+        for statistic in (zoi.gini, zoi.cv, zoi.skewness, zoi.effective_number):
+            assert statistic(sizes) == statistic([1, 2, 7])

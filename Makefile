@@ -6,7 +6,7 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: demo test test-rust lint lint-rust lint-python format bench wheel clean
+.PHONY: demo test test-rust lint lint-rust lint-python format docs bench wheel clean
 
 demo: $(VENV)/.built
 	$(BIN)/zoi-rs simulate scenarios/i2_g4.yaml -o i2_g4.nc
@@ -35,6 +35,9 @@ format: $(VENV)/.group-lint
 	$(BIN)/ruff check --fix --exit-zero
 	$(BIN)/ruff format
 
+docs: $(VENV)/.built $(VENV)/.group-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going docs build/site
+
 bench: $(VENV)/.built $(VENV)/.group-bench
 	$(BIN)/python benchmarks/run_all.py
 
@@ -44,7 +47,7 @@ wheel: $(VENV)/.group-wheel
 	$(BIN)/maturin build --release --locked --out dist $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
 
 clean:
-	rm -rf $(VENV) target dist python/zoi_rs/_core*.so
+	rm -rf $(VENV) target dist build docs/generated python/zoi_rs/_core*.so
 
 $(VENV)/.created:
 	$(PYTHON) -m venv $(VENV)

@@ -13,7 +13,8 @@ import zoi_rs as zoi
 from zoi_rs.scenario.files import yaml_text
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WRITTEN = [page for page in (ROOT / "docs").rglob("*.md") if page.parent.name != "generated"]
+PAGES = [ROOT / "README.md", *sorted(WRITTEN)]
 BLOCK = re.compile(r"^(<!-- not run -->\n)?```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 

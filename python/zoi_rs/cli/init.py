@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from zoi_rs.cli.console import print_table
-
 
 def init(
     name: Annotated[
@@ -19,15 +17,21 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
 ) -> None:
     """Write a bundled, commented scenario, with any table that it reads."""
-    from zoi_rs._files import check_writable, replacing
+    from zoi_rs._files import check_writable, checked_path, replacing
     from zoi_rs.errors import InputError
     from zoi_rs.scenario.files import bundled
 
     if name is None:
-        print_table(["name", "scenario"], [(each, bundled.title(each)) for each in bundled.names()])
+        width = max(map(len, bundled.names()))
+        for purpose, members in bundled.by_purpose().items():
+            typer.secho(purpose, bold=True)
+            for member in members:
+                typer.echo(f"  {member:{width}}  {bundled.title(member)}")
+            typer.echo()
+        typer.echo("Write one with: zoi-rs init NAME")
         return
     source = bundled.path(name)
-    output = output or Path(source.name)
+    output = checked_path(output or source.name)
     copies = {output: source} | {output.parent / file.name: file for file in bundled.tables(name)}
     for target, file in copies.items():
         check_writable(target)

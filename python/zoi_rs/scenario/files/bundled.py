@@ -1,6 +1,7 @@
 """The example scenarios that the package carries."""
 
 import re
+from fnmatch import fnmatch
 from pathlib import Path
 
 from zoi_rs.errors import InputError, suggest
@@ -9,10 +10,26 @@ _PACKAGE = Path(__file__).parents[2]
 _CHECKOUT = _PACKAGE.parents[1]
 # A wheel carries a copy. A checkout reads its own folder, so that edits show at once.
 FOLDER = (_CHECKOUT if (_CHECKOUT / "rust" / "bindings").is_dir() else _PACKAGE) / "scenarios"
+# The first pattern that fits a name decides, and the last purpose takes the rest.
+_PURPOSES = {
+    "Run a published model": ("i?_g?", "adler", "aikman", "velazquez", "nord_larsen", "*_grid"),
+    "Change a built-in rule": ("background_mortality", "exact", "fon", "mixed", "uneven_ground"),
+    "Write your own model": (),
+    "Grow and manage a stand": ("stem_map", "managed_thinning"),
+    "Sweep and calibrate": ("*",),
+}
 
 
 def names() -> list[str]:
     return sorted(file.stem for file in FOLDER.glob("*.yaml"))
+
+
+def by_purpose() -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {purpose: [] for purpose in _PURPOSES}
+    for name in names():
+        fitting = (p for p, forms in _PURPOSES.items() if any(fnmatch(name, f) for f in forms))
+        groups[next(fitting)].append(name)
+    return {purpose: members for purpose, members in groups.items() if members}
 
 
 def path(name: str) -> Path:

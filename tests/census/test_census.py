@@ -138,11 +138,13 @@ def test_status_codes():
     coded = table(rows, ("tree", "year", "v", "status"))
     with pytest.raises(zoi.InputError, match="cannot tell what status"):
         zoi.read_census(coded)
-    assert [t for t, _, _ in increments(zoi.read_census(coded, dead=2, thinned=[3]))] == ["2", "3"]
+    with pytest.warns(zoi.ZoiWarning, match="took '0', '1' as alive"):
+        census = zoi.read_census(coded, dead=2, thinned=[3])
+    assert [tree for tree, _, _ in increments(census)] == ["2", "3"]
     flagged = coded.assign(dead=[0, 1, 0, 0, 0, 0]).drop(columns="status")
     assert len(increments(zoi.read_census(flagged, status="dead"))) == 2
-    with pytest.warns(zoi.ZoiWarning, match="'dead' is not used"):
-        assert len(increments(zoi.read_census(flagged))) == 3
+    with pytest.warns(zoi.ZoiWarning, match="Took 'dead' to tell"):
+        assert len(increments(zoi.read_census(flagged))) == 2
 
 
 def naslund_stand():

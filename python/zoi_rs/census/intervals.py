@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from zoi_rs.census.records import note
+from zoi_rs.errors import warn
 
 _TREATMENT = {
     "dead": "Trees recorded as dead: {:,}. They compete through the interval in which they died, "
@@ -55,7 +55,7 @@ def _pair_plot(plot: pd.DataFrame, events: Counter[str]) -> pd.DataFrame:
     kept = usable.any(axis=0) & (_gaps(usable).sum(axis=0) <= usable.sum(axis=0))
     if not kept.all():
         where = f" of plot {name}" if (name := plot["plot"].iloc[0]) else ""
-        note(
+        warn(
             f"Left out the census{where} at {', '.join(f'{t:g}' for t in times[~kept])}, "
             "where most trees have no measurement."
         )

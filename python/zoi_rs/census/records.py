@@ -1,205 +1,222 @@
-"""From a long or wide census table to one record for each tree and census."""
+"""From a census table of any layout to one record for each tree and census."""
 
 import re
-import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from zoi_rs.analysis.plumbing.arguments import Floats
-from zoi_rs.census.status import MEANINGS, Codes, status_column
-from zoi_rs.census.times import census_times, decimal_years, time_column
-from zoi_rs.errors import InputError, ZoiWarning, suggest
-from zoi_rs.fielddata import complete_rows, describe_rows, find_column, numeric_column, table_name
+from zoi_rs.analysis.plumbing.arguments import Floats, positive
+from zoi_rs.census.dates import time_column
+from zoi_rs.census.layouts import SIZES, Asked, Layout, Visit, find_layout
+from zoi_rs.census.times import census_times, with_centuries
+from zoi_rs.errors import InputError, suggest, warn
+from zoi_rs.fielddata import complete_rows, describe_rows, find_column, table_name
+from zoi_rs.fielddata.cells.grid import excerpt
+from zoi_rs.fielddata.trees import names
+from zoi_rs.fielddata.trees.headers import is_usual, named_for, split_unit, suits
+from zoi_rs.fielddata.trees.measures import check_length_unit, in_unit, measured
+from zoi_rs.fielddata.trees.status import (
+    Statuses,
+    StatusOptions,
+    combined,
+    read_status,
+    status_columns,
+)
 
-_DIAMETER_NAME = re.compile(r"(d|dbh|dap|bhd|diam|diameter)([ _.(\[]+(mm|cm|m|in)[)\]]?)?", re.I)
-_DATED_NAME = re.compile(r"(.*?)[ _.-]*(\d{4}-\d\d-\d\d(?: 00:00:00)?|\d+(?:\.\d+)?)")
+_IN_A_YEAR = {"days?$": 365.25, "weeks?$": 365.25 / 7, "months?$": 12.0}
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The user's names for the columns. In a wide table, those that vary are prefixes."""
+class Records:
+    """`records` has the column row, a position in `table`. `columns` says what each meant."""
 
-    tree: str
-    time: str | None
-    size: str | None
-    diameter: str | None
-    plot: str | None
-    status: str | None
-    height: str | None
-    constants: dict[str, str]
+    records: pd.DataFrame
+    table: pd.DataFrame
+    trees: list[str]
+    plots: list[str]
+    columns: dict[str, Any]
 
 
-def note(message: str) -> None:
-    warnings.warn(message, ZoiWarning, stacklevel=3)
-
-
-def first_named(names: Iterable[Any], *wanted: str) -> str | None:
-    spelt = {str(name).strip().casefold(): str(name) for name in names}
-    return next((spelt[name] for name in wanted if name in spelt), None)
-
-
-def labels(table: pd.DataFrame, name: str) -> list[str]:
-    """Return identifiers as text, in which 7, 7.0 and ' 7' are the same."""
-    cells = table[find_column(table, name)].tolist()
-    return [
-        str(int(c)) if isinstance(c, float) and c.is_integer() else str(c).strip() for c in cells
-    ]
-
-
-def _dated_columns(table: pd.DataFrame) -> dict[str, dict[float, str]]:
-    """Group headers such as dbh_1990 and dbh_1995 by their prefix."""
-    groups: dict[str, dict[float, str]] = {}
-    for name in table.columns:
-        if found := _DATED_NAME.fullmatch(str(name).strip()):
-            prefix, stamp = found.groups()
-            time = float(decimal_years(pd.Series([stamp]))[0] if "-" in stamp else stamp)
-            group = groups.setdefault(prefix.casefold(), {})
-            if np.isnan(time) or time in group:
-                raise InputError(
-                    f"The header '{name}' of {table_name(table)} does not name a census of its "
-                    "own. Give each census one column, such as dbh_1990."
-                )
-            group[time] = name
-    return groups
-
-
-def _with_defaults(columns: Columns, table: pd.DataFrame, names: list[str]) -> Columns:
-    """Fill in the columns that the user left to their usual names."""
-    size, diameter = columns.size, columns.diameter
-    if size is None and diameter is None:
-        size = first_named(names, "v", "size", "volume")
-        diameters = [name for name in names if _DIAMETER_NAME.fullmatch(name.strip())]
-        if size is None and len(diameters) == 1:
-            diameter = diameters[0]
-        elif size is None and "" in names:
-            size = ""
-        elif size is None:
+def _keys(table: pd.DataFrame, tree: names.Key, plot: names.Key) -> tuple[list[str], list[str]]:
+    if not (trees := names.key_columns(table, tree)):
+        if (found := named_for(table.columns, "tree")) is None:
             raise InputError(
-                f"Name the column of {table_name(table)} to fit, with the option size or "
-                f"diameter. {suggest('', names)}"
+                f"There is no column 'tree' in {table_name(table)}. Name the trees' column with "
+                f"the option tree. {suggest('tree', table.columns)}"
             )
-    status = columns.status or first_named(names, "status")
-    flag = first_named([*names, *table.columns], "status", *(w for w in MEANINGS if len(w) > 1))
-    if status is None and flag:
-        note(
-            f"The column '{flag}' is not used, so every record with a size counts as a living "
-            "tree. If it tells which trees were dead or thinned at that census, give it as status."
-        )
-    plot = columns.plot or first_named(table.columns, "plot")
-    return replace(columns, size=size, diameter=diameter, status=status, plot=plot)
+        if not is_usual(found, "tree"):
+            warn(f"Took {excerpt(found)} for the tree. If that is wrong, give the option tree.")
+        trees = [found]
+    if not (plots := names.key_columns(table, plot)) and (found := named_for(table, "plot")):
+        if found in trees:
+            return trees, []
+        if is_usual(found, "plot"):
+            plots = [found]
+        elif table.groupby(trees)[found].nunique().max() > 1:
+            warn(f"Took {excerpt(found)} for the plot. If that is wrong, give the option plot.")
+            plots = [found]
+        elif table[found].nunique() > 1:
+            warn(f"All trees count as one plot. If {excerpt(found)} names plots, give it as plot.")
+    return trees, plots
 
 
-def _measurements(table: pd.DataFrame, name: str) -> Floats:
-    values = numeric_column(table, name)
+def _sizes(table: pd.DataFrame, role: str, name: str, unit: str | None) -> tuple[Floats, bool]:
+    """Return diameters in cm, heights in m or sizes as given, and whether a unit was assumed."""
+    values, unit = measured(table, name, unit if role in ("diameter", "girth") else None)
     if len(negative := np.flatnonzero(values < 0)):
         raise InputError(
-            f"{describe_rows(table, negative)}, column '{name}': {values[negative[0]]:g} is "
+            f"{describe_rows(table, negative)}, column {excerpt(name)}: {values[negative[0]]:g} is "
             "negative. Correct it, or leave the cell empty if the tree was not measured."
         )
-    return values
+    if role in ("size", "height"):
+        return (values if role == "size" else in_unit(values, unit, "m", name)), False
+    return in_unit(values, unit, "cm", name) / (np.pi if role == "girth" else 1), unit is None
 
 
-def _block(
-    table: pd.DataFrame, columns: Columns, varying: dict[str, str], dead: Codes, thinned: Codes
+def _times(table: pd.DataFrame, visit: Visit, order: str | None) -> Floats:
+    start = time_column(table, visit.time, order) if isinstance(visit.time, str) else visit.time
+    if not isinstance(visit.period, str):
+        return np.zeros(len(table)) + start + visit.period
+    name = find_column(table, visit.period)
+    per_year = [n for word, n in _IN_A_YEAR.items() if re.search(word, split_unit(name)[0])]
+    lengths = measured(table, name)[0] / (per_year[0] if per_year else 1)
+    if len(wrong := np.flatnonzero(lengths <= 0)):
+        raise InputError(
+            f"{describe_rows(table, wrong)}, column {excerpt(name)}: a period must be above 0."
+        )
+    return np.asarray(start + lengths)
+
+
+def _statuses(table: pd.DataFrame, layout: Layout, options: StatusOptions) -> dict[str, Statuses]:
+    titles = {name: title for name, (title, _) in layout.stamped.items()}
+    stem = split_unit(options.column)[0] if options.column else None
+    series = [name for name, title in titles.items() if split_unit(title)[0] == stem]
+    told = series or status_columns(table, options, titles)
+    statuses = read_status(table, told, options, titles=titles, strict=True)
+    telling = [name for name in told if (statuses[name] != "alive").any()]
+    found = [name for name in telling if split_unit(titles.get(name, name))[0] != "status"]
+    if found and options.column is None:
+        warn(
+            f"Took {' and '.join(map(excerpt, found))} to tell which trees were dead or thinned. "
+            "If that is wrong, name the status column, or turn the option status off."
+        )
+    return statuses
+
+
+def _unfold(
+    table: pd.DataFrame, layout: Layout, asked: Asked, unit: str | None, told: dict[str, Statuses]
 ) -> pd.DataFrame:
-    """One record for each row of the table, with the sizes of the `varying` columns."""
-    block: dict[str, Any] = {
-        "plot": labels(table, columns.plot) if columns.plot else "",
-        "tree": labels(table, columns.tree),
-        "row": np.arange(len(table)),
-        "status": "alive",
-    }
-    for role, name in varying.items():
-        if role == "status":
-            name = find_column(table, name)
-            block[role] = status_column(table, name, str(columns.status), dead, thinned)
-        else:
-            block[role] = _measurements(table, name)
-    block |= {role: numeric_column(table, name) for role, name in columns.constants.items()}
-    return pd.DataFrame(block)
-
-
-def _varying(columns: Columns) -> dict[str, str]:
-    roles = {role: getattr(columns, role) for role in ("size", "diameter", "status", "height")}
-    return {role: name for role, name in roles.items() if name is not None}
-
-
-def _unfold(table: pd.DataFrame, columns: Columns, dead: Codes, thinned: Codes) -> pd.DataFrame:
-    groups = _dated_columns(table)
-    dated: dict[str, dict[float, str]] = {}
-    for role, prefix in _varying(columns).items():
-        key = prefix.strip().casefold().rstrip(" _.-")
-        if key not in groups:
-            raise InputError(
-                f"{table_name(table)} has no column of times, so it is read as a wide table, but "
-                f"no header is like '{prefix}_1990'. Name the column of times with the option "
-                f"time, or give the start of the headers. {suggest(key, groups)}"
-            )
-        dated[role] = groups[key]
-    times = sorted(dated.get("size") or dated["diameter"])
-    shown = ", ".join(f"{time:g}" for time in times)
-    note(f"Read {table_name(table)} as a wide table, with censuses at the times {shown}.")
-    blocks = []
-    for time in times:
-        varying = {role: names[time] for role, names in dated.items() if time in names}
-        blocks.append(_block(table, columns, varying, dead, thinned).assign(time=time))
+    """One record for each visit to each row, without its names."""
+    blocks, assumed, girths = [], [], []
+    for visit in layout.visits:
+        block: dict[str, Any] = {"row": np.arange(len(table))}
+        # A status without a year of its own is the latest.
+        own = [name for name in told if layout.stamped.get(name, ("", None))[1] == visit.stamp]
+        if visit is layout.visits[-1]:
+            own += [name for name in told if name not in layout.stamped]
+        block["status"] = combined((told[name] for name in own), len(table))
+        for role, name in visit.columns.items():
+            title = layout.stamped.get(name, (name,))[0]
+            if role == "diameter" and (suits(title, "girth") or split_unit(title)[0] == "cbh"):
+                role = "girth"
+            block[role.replace("girth", "diameter")], is_assumed = _sizes(table, role, name, unit)
+            assumed += [title] * is_assumed
+            girths += [title] * (role == "girth" and asked.girth is None)
+        blocks.append(pd.DataFrame(block | {"time": _times(table, visit, asked.dates)}))
+    if girths:
+        warn(f"Took {excerpt(girths[0])} to hold girths, and divided them by π for diameters.")
+    if assumed:
+        title = excerpt(assumed[0])
+        warn(f"Took the diameters in {title} to be in cm. If not, give the option unit.")
     return pd.concat(blocks, ignore_index=True)
 
 
-def _refuse_duplicates(records: pd.DataFrame, table: pd.DataFrame, columns: Columns) -> None:
-    key = ["plot", "tree", "time"]
+def _refuse_duplicates(found: Records) -> None:
+    records, table, key = found.records, found.table, ["plot", "tree", "time"]
     repeated = records[records.duplicated(key, keep=False)]
     if repeated.empty:
         return
     first = repeated.iloc[0]
     rows = repeated["row"][(repeated[key] == first[key]).all(axis=1)]
     others = sorted(set(repeated["row"]) - set(rows))
-    where = f" of plot {first['plot']}" if columns.plot else ""
+    where = f" of plot {first['plot']}" if found.plots else ""
+    advice = "" if found.plots else " If numbers repeat between plots, name the plot column."
+    for role, option in (("site", "plot"), ("stem", "tree")):
+        if (name := named_for(table.columns, role)) and table[name].iloc[rows].is_unique:
+            both = [name, *found.plots] if role == "site" else [*found.trees, name]
+            flags = " ".join(f"--{option} {column}" for column in both)
+            advice = f" The column {excerpt(name)} tells them apart: {flags}, or {option}={both}."
     raise InputError(
         f"{describe_rows(table, rows)}: duplicate records of tree {first['tree']}{where} at time "
-        f"{first['time']:g}. Keep one, or give each stem its own name."
-        + ("" if columns.plot else " If numbers repeat between plots, name the plot column.")
+        f"{first['time']:g}. Keep one, or give each stem its own name.{advice}"
         + (f" More duplicates: {describe_rows(table, others)}." if others else "")
     )
 
 
+def _tidy(records: pd.DataFrame, table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Settle the records' times, and leave out those that the layout repeats."""
+    size = "size" if "size" in records else "diameter"
+    if len(undated := records[records["time"].isna() & records[size].notna()]):
+        rows = describe_rows(table, sorted(set(undated["row"])))
+        warn(f"Left out {len(undated):,} measurements with no time ({rows}).")
+    records = records[records["time"].notna()]
+    if records.empty:
+        raise InputError(f"No measurement in {table_name(table)} has a time.")
+    records = records.assign(time=with_centuries(records, size))
+    if all(isinstance(visit.time, str) for visit in layout.visits):
+        records["time"] = census_times(records)
+    if layout.kind == "paired":
+        # One interval's end is the next one's start.
+        again = records.duplicated(["plot", "tree", "time"]) & (records.index >= len(table))
+        records = records[~again]
+    if layout.kind != "long":
+        shown = ", ".join(f"{time:g}" for time in np.unique(records["time"])[:30])
+        kind = "a wide table" if layout.kind == "wide" else "a start and an end on each row"
+        warn(f"Read {table_name(table)} as {kind}, with censuses at the times {shown}.")
+    return records
+
+
 def read_records(
-    table: pd.DataFrame, columns: Columns, dead: Codes, thinned: Codes
-) -> tuple[pd.DataFrame, Columns]:
-    """Return records sorted by time, and the columns that they came from."""
+    table: pd.DataFrame,
+    tree: names.Key,
+    plot: names.Key,
+    asked: Asked,
+    unit: str | None,
+    status: StatusOptions,
+) -> Records:
+    """Return records sorted by time, with diameters in cm and heights in m."""
     if table.empty:
         raise InputError(f"There are no records in {table_name(table)}.")
-    table = table.rename(columns=str)
-    time = columns.time or first_named(table.columns, "year", "date", "time", "age")
-    groups = {} if columns.time else _dated_columns(table)
-    prefixes = [prefix for prefix, group in groups.items() if len(group) > 1]
-    wanted = columns.size or columns.diameter
-    if time and prefixes and wanted and first_named(table.columns, wanted.casefold()) is None:
-        time = None  # such as a year of planting, beside dbh_1990 and dbh_1995
-    if time is None and not prefixes:
-        raise InputError(
-            f"Name the column of years or dates in {table_name(table)} with the option time. "
-            + suggest("", table.columns)
-        )
-    columns = _with_defaults(columns, table, list(table.columns) if time else list(groups))
-    if columns.status is None and (dead is not None or thinned is not None):
-        raise InputError("The options dead and thinned list codes of a column. Name it as status.")
-    table = complete_rows(table, filter(None, (columns.tree, columns.plot, time)))
-    if time:
-        records = _block(table, columns, _varying(columns), dead, thinned)
-        records["time"] = time_column(table, find_column(table, time))
-        records["time"] = census_times(records)
-    else:
-        records = _unfold(table, columns, dead, thinned)
-    _refuse_duplicates(records, table, columns)
-    for role in {"size", "diameter", "height"} & set(records.columns):
+    check_length_unit(unit, "unit")
+    if asked.period is not None and not isinstance(asked.period, str):
+        positive(asked.period, "period")
+    trees, plots = _keys(table, tree, plot)
+    layout = find_layout(table, asked, bool(table.duplicated([*plots, *trees]).any()))
+    if asked.period is not None and layout.kind == "long":
+        raise InputError("The option period needs the column of sizes at its end. Name it as end.")
+    times = [layout.visits[0].time] if layout.kind == "long" else []
+    table = complete_rows(table, [trees[0], *plots, *map(str, times)])
+    names.note_lookalikes(table, plots)
+    told = _statuses(table, layout, status)
+    records = _unfold(table, layout, asked, unit, told)
+    for place, (role, key) in enumerate((("plot", plots), ("tree", trees))):
+        labels = np.array(names.labels(table, key), dtype=object)[records["row"]]
+        records.insert(place, role, labels.tolist())
+    records = _tidy(records, table, layout)
+    columns: dict[str, Any] = {"tree": trees, "plot": plots, "status": list(told)}
+    for visit in layout.visits:
+        timing = {"time": visit.time, "period": visit.period}
+        for role, name in (timing | visit.columns).items():
+            if isinstance(name, str) and name not in columns.setdefault(role, []):
+                columns[role].append(name)
+    _refuse_duplicates(Records(records, table, trees, plots, columns))
+    names.note_merged_sites(table, plots, "plot")
+    for role in [role for role in (*SIZES, "height") if role in records]:
         if (zero := records[role] == 0).any():
             rows = describe_rows(table, sorted(set(records["row"][zero])))
-            note(f"A {role} of 0 counts as not measured ({rows}).")
+            warn(f"A {role} of 0 counts as not measured ({rows}).")
             records.loc[zero, role] = np.nan
-    ordered = records.drop(columns="row").sort_values("time", kind="stable")
-    return ordered.reset_index(drop=True), columns
+    ordered = records.sort_values("time", kind="stable").reset_index(drop=True)
+    return Records(ordered, table, trees, plots, columns)

@@ -9,8 +9,7 @@ from scipy.optimize import least_squares
 
 from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.census.equation import evaluate
-from zoi_rs.census.records import note
-from zoi_rs.errors import InputError
+from zoi_rs.errors import InputError, warn
 
 Equation = str | Callable[[Floats, Floats], Any]
 
@@ -83,7 +82,7 @@ def fill_heights(records: pd.DataFrame) -> pd.DataFrame:
             if time not in curves:
                 borrowed.append(f"{time:g}")
         if borrowed:
-            note(
+            warn(
                 f"Too few heights for a curve{where} at {', '.join(borrowed)}. Heights there are "
                 "interpolated in time between the other curves, or taken from the nearest."
             )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from zoi_rs.analysis.plumbing.arguments import Floats
-from zoi_rs.census.reading import Census, interval_pairs
+from zoi_rs.census.census import Census, interval_pairs
 from zoi_rs.errors import InputError
 from zoi_rs.fitting.nord_larsen.surface import Surface
 

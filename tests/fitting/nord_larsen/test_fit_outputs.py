@@ -69,7 +69,7 @@ def test_plots_are_fitted_apart_and_compared(cli, tmp_path, table):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--residuals", "trees.csv"], "already an input"),
+        (["--residuals", "trees.csv"], "it is an input"),
         (["--buffer", "2"], "needs --spatial"),
         (["--spatial", "--offset", "2"], "cannot go with --spatial"),
     ],

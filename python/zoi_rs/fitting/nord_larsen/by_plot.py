@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from zoi_rs.analysis.plumbing.arguments import whole_number
-from zoi_rs.census.reading import Census
-from zoi_rs.census.records import note
-from zoi_rs.errors import InputError
+from zoi_rs.census.census import Census
+from zoi_rs.errors import InputError, warn
 from zoi_rs.fitting.doubts import refuse_unfittable
 from zoi_rs.fitting.nord_larsen.growth import GrowthFit, fit_asymmetric_growth
 
@@ -43,7 +42,7 @@ def fit_each(census: Census, pool: bool, **options: Any) -> dict[str, GrowthFit]
         hint = " Small plots can be fitted together with --pool." if len(parts) > 1 else ""
         raise InputError(f"{refusals[0]}{hint}")
     for refusal in refusals:
-        note(f"Left out a plot. {refusal}")
+        warn(f"Left out a plot. {refusal}")
     return fits
 
 

@@ -12,7 +12,8 @@ from scipy.special import chdtrc
 
 from zoi_rs._files import PathLike
 from zoi_rs.analysis.plumbing.arguments import as_vector, fraction, one_of, positive
-from zoi_rs.census.reading import Census, interval_pairs, read_census
+from zoi_rs.census.census import Census, interval_pairs
+from zoi_rs.census.reading import read_census
 from zoi_rs.errors import InputError, ZoiWarning
 from zoi_rs.fitting.doubts import LEVEL, data_doubts, refuse_unfittable
 from zoi_rs.fitting.nord_larsen.search import SAME_HEIGHT, Profile, maximise
@@ -333,9 +334,7 @@ def fit_asymmetric_growth(
             raise InputError(f"shape must be a number from {low:g} to {high:g}, not {shape!r}.")
         shape = float(given[0])
     if not isinstance(table, Census):
-        table = read_census(
-            table, tree=tree or "tree", time=time, size=size, plot=plot, status=status
-        )
+        table = read_census(table, tree=tree, time=time, size=size, plot=plot, status=status)
     elif any(name is not None for name in (tree, time, size, plot, status)):
         raise InputError(
             "A census has its columns already. Name them in read_census, and pick one plot with "

@@ -16,11 +16,11 @@ import xarray as xr
 
 from zoi_rs._core import __version__
 from zoi_rs._extras import require
-from zoi_rs._files import PathLike, replacing
+from zoi_rs._files import PathLike
+from zoi_rs._netcdf import write
 from zoi_rs.analysis.plumbing.arguments import Floats, one_of, whole_number
 from zoi_rs.analysis.plumbing.nan_arithmetic import ratio
-from zoi_rs.census.records import note
-from zoi_rs.errors import InputError
+from zoi_rs.errors import InputError, warn
 from zoi_rs.fitting.nord_larsen.surface import NAMES, Surface, natural
 
 WALKERS = 20
@@ -136,9 +136,9 @@ def sample(
         },
     )
     if slow := [name for name in variables if not posterior[name].attrs["converged"]]:
-        note(f"The chains of {', '.join(slow)} have not converged. Take more draws, or fix shape.")
+        warn(f"The chains of {', '.join(slow)} have not converged. Take more draws, or fix shape.")
     if loose := [name for name in variables if posterior[name].attrs["verdict"] != "sound"]:
-        note(f"The posterior of {', '.join(loose)} reflects the limits of the prior, not the data.")
+        warn(f"The posterior of {', '.join(loose)} reflects the limits of the prior, not the data.")
     return posterior
 
 
@@ -211,5 +211,4 @@ def save_posteriors(posteriors: Mapping[str, xr.Dataset], path: PathLike) -> Non
         for name, variable in merged.items():
             for key in ("verdict", "converged"):
                 variable.attrs[key] = [each[name].attrs[key] for each in posteriors.values()]
-    with replacing(path) as temporary:
-        merged.to_netcdf(temporary, group="posterior", engine="netcdf4")
+    write(merged, path, group="posterior")

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoi_rs._files import PathLike, replacing
-from zoi_rs.census.reading import Census, standing_trees
-from zoi_rs.census.records import note
-from zoi_rs.errors import InputError
+from zoi_rs._files import PathLike, write_text
+from zoi_rs.census.census import Census, standing_trees
+from zoi_rs.errors import InputError, warn
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.files.yaml_text import dump
 
@@ -22,7 +21,7 @@ def _layout(trees: pd.DataFrame) -> tuple[dict[str, Any], dict[str, Any]]:
     area, places = float(known["area"].iloc[0]), known[["x", "y"]].to_numpy()
     if math.isnan(area):
         area = _ASSUMED_AREA
-        note("The plot's area is not known, so density and cover assume 1 ha. Give area.")
+        warn("The plot's area is not known, so density and cover assume 1 ha. Give area.")
     sides = np.ptp(places, axis=0)
     if 0 < sides.prod() <= area:  # false if any position is NaN
         origin = places.min(axis=0)
@@ -43,7 +42,7 @@ def projection(
     standing = standing_trees(census)
     trees = standing[standing["time"] == standing["time"].max()]
     if trees["size"].mean() >= capacity:
-        note("The mean size is already above the fitted capacity, so the projected trees shrink.")
+        warn("The mean size is already above the fitted capacity, so the projected trees shrink.")
     plot, places = _layout(trees)
     start = max(float(trees["time"].iloc[0]), 0.0)
     record_every = 1.0 if years.is_integer() and years <= 1000 else years / 20
@@ -66,5 +65,4 @@ def projection(
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(dump(scenario.to_dict()), encoding="utf-8")
+    write_text(path, dump(scenario.to_dict()))

@@ -17,9 +17,8 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri
 
 from zoi_rs.analysis.plumbing.arguments import Floats, limits, pair, positive, whole_number
-from zoi_rs.census.reading import Census, census_of, interval_pairs
-from zoi_rs.census.records import note
-from zoi_rs.errors import InputError
+from zoi_rs.census.census import Census, interval_pairs, with_records
+from zoi_rs.errors import InputError, warn
 from zoi_rs.fitting.diagnostics import r_squared
 from zoi_rs.fitting.doubts import LEVEL, refuse_unfittable
 from zoi_rs.fitting.velazquez.ensemble import EXPONENT, Ensemble
@@ -79,7 +78,7 @@ class SpatialFit:
     def scenario(self) -> Scenario:
         """Return the preset ``velazquez`` with the fitted gain and maintenance."""
         if self._estimates["estimate"].isna().any():
-            note("The census does not determine every constant of this scenario.")
+            warn("The census does not determine every constant of this scenario.")
         growth = {"gain": self.gain, "maintenance": self.maintenance}
         competition = {"asymmetry": self.asymmetry}
         return Scenario.from_dict(
@@ -208,7 +207,9 @@ def fit_spatial_growth(
     """
     if not isinstance(census, Census) or "diameter" not in census.records:
         raise InputError("The spatial fit needs diameters: give read_census(table, diameter=...).")
-    census = census_of(census.records.assign(size=census.records["diameter"]), "as given")
+    census = with_records(
+        census, census.records.assign(size=census.records["diameter"]), "as given"
+    )
     refuse_unfittable(census)
     preset = Scenario.from_dict({"model": "velazquez"}).to_dict()
     coefficient = preset["geometry"]["coefficient"] * preset["geometry"]["zoi_scale"]
@@ -266,7 +267,7 @@ def fit_spatial_growth(
     if converged and maintenance == 0:
         doubts.append("Maintenance ends at 0, its limit: large trees grow more than the model can.")
     for doubt in doubts:
-        note(doubt)
+        warn(doubt)
     return SpatialFit(
         gain=gain,
         maintenance=float(best[1]),

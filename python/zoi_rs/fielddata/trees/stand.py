@@ -1,0 +1,104 @@
+"""`read_stand`: from a table to its living trees, with sizes, plots and positions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from zoi_rs.errors import InputError, warn
+from zoi_rs.fielddata.cells.grid import excerpt
+from zoi_rs.fielddata.columns import complete_rows, find_column
+from zoi_rs.fielddata.origin import describe_rows, table_name
+from zoi_rs.fielddata.trees import names
+from zoi_rs.fielddata.trees.expansion import Expansion, expansion_column, trees_per_hectare
+from zoi_rs.fielddata.trees.measures import Floats, measured, note_missing_code
+from zoi_rs.fielddata.trees.plot_windows import Windows
+from zoi_rs.fielddata.trees.positions import (
+    PlaceOptions,
+    Positions,
+    position_columns,
+    read_positions,
+)
+from zoi_rs.fielddata.trees.status import StatusOptions, combined, read_status, status_columns
+
+
+@dataclass(frozen=True)
+class Stand:
+    """The rows of `table` are the living trees. `columns` says what each column was taken for."""
+
+    table: pd.DataFrame
+    size: Floats | None
+    plots: dict[str, names.Rows]
+    positions: Positions | None
+    per_hectare: Floats | None
+    columns: dict[str, str | list[str]]
+
+
+def read_stand(
+    table: pd.DataFrame,
+    size: str | None,
+    status: StatusOptions,
+    *,
+    by: names.Key = None,
+    place: PlaceOptions | None = None,
+    windows: Windows | None = None,
+    expansion: Expansion = None,
+    only_mapped: bool = False,
+) -> Stand:
+    """Leave out, with a note, rows that are dead or felled or lack a size or a plot.
+
+    Positions are read if there is a `place`. With `only_mapped`, every tree must have one.
+    """
+    sized = [] if size is None else [find_column(table, size)]
+    groups = names.key_columns(table, by)
+    if table.empty:
+        raise InputError(f"{table_name(table)} has no rows.")
+    placed = position_columns(table, place) if place else {}
+    needed = [*(placed.values() if only_mapped else ()), *sized, *groups]
+    table, told = _living(table, needed, status)
+    sizes = measured(table, sized[0])[0] if sized else None
+    if sizes is not None:
+        if (lacking := np.isnan(sizes)).any():  # marks such as "-" among cells such as "12 cm"
+            table, sizes = _without(table, lacking, "with no size"), sizes[~lacking]
+        note_missing_code(table, sized[0], sizes)
+    names.note_lookalikes(table, groups)
+    names.note_merged_sites(table, groups, "by")
+    labels = names.labels(table, groups)
+    rows = dict(zip(dict.fromkeys(labels), names.members(labels), strict=True))
+    positions = None
+    if place:
+        plots = names.key_parts(table, groups, labels)
+        positions = read_positions(table, placed, place, rows, plots, windows)
+    factor = expansion_column(table, expansion, labels)
+    per_hectare = trees_per_hectare(table, factor, True) if factor else None
+    columns = {"size": "".join(map(str, sized)), "by": groups, "status": told, "expansion": factor}
+    columns |= positions.columns if positions else {}
+    used = {role: name for role, name in columns.items() if name}
+    return Stand(table, sizes, rows, positions, per_hectare, used)
+
+
+def _without(table: pd.DataFrame, gone: "np.typing.NDArray[np.bool_]", why: str) -> pd.DataFrame:
+    if gone.all():
+        raise InputError(f"{table_name(table)} has only rows {why}.")
+    rows = describe_rows(table, np.flatnonzero(gone))
+    warn(f"Left out {gone.sum():,} of {len(table):,} rows {why} ({rows}).")
+    return table.loc[~gone]
+
+
+def _living(
+    table: pd.DataFrame, needed: list[str], options: StatusOptions
+) -> tuple[pd.DataFrame, list[str]]:
+    # Whoever groups by status wants each group described.
+    told = [name for name in status_columns(table, options) if options.column or name not in needed]
+    status = combined(read_status(table, told, options).values(), len(table))
+    if not table.index.is_unique:
+        table = table.reset_index(drop=True)
+    complete = complete_rows(table, needed)
+    gone = pd.Series(status != "alive", table.index)[complete.index].to_numpy()
+    if gone.any():
+        why = (
+            f"of dead or felled trees, by the column {' and '.join(map(excerpt, told))}; to count "
+            "them, turn the option status off"
+        )
+        complete = _without(complete, gone, why)
+    return complete, told

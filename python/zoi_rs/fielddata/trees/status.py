@@ -1,0 +1,182 @@
+"""Tell from words, codes or flags whether each tree is alive, dead or thinned."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from zoi_rs.errors import InputError, warn
+from zoi_rs.fielddata.cells.grid import excerpt
+from zoi_rs.fielddata.columns import find_column
+from zoi_rs.fielddata.origin import describe_rows, table_name
+from zoi_rs.fielddata.trees import status_words as vocabulary
+from zoi_rs.fielddata.trees.headers import named_for, words
+from zoi_rs.fielddata.trees.status_words import spelling
+
+Codes = str | float | Iterable[str | float] | None
+Statuses = NDArray[np.str_]
+
+_MOST_CODES = 8
+_FLAGS_TO_JUDGE = 3
+_OPTIONS = "Name the codes with the options dead and thinned, or alive"
+
+
+@dataclass(frozen=True)
+class StatusOptions:
+    """`column` is None to look for one, and False to count every row as a living tree."""
+
+    column: str | Literal[False] | None = None
+    dead: Codes = None
+    thinned: Codes = None
+    alive: Codes = None
+
+    def codes(self) -> dict[str, str]:
+        """Return the meaning of each code that the user named."""
+        meanings: dict[str, str] = {}
+        for status in ("dead", "thinned", "alive"):
+            given = getattr(self, status)
+            is_one = isinstance(given, str) or not isinstance(given, Iterable)
+            for code in map(spelling, [] if given is None else [given] if is_one else given):
+                if meanings.setdefault(code, status) != status:
+                    raise InputError(f"The code '{code}' cannot be {meanings[code]} and {status}.")
+        return meanings
+
+
+def _distinct(column: "pd.Series[Any]") -> tuple[NDArray[np.intp], list[str]]:
+    """Number the cells, and spell each distinct one."""
+    numbers, values = pd.factorize(column, use_na_sentinel=False)
+    return numbers, [spelling(value) for value in values]
+
+
+def _listed(codes: Iterable[str]) -> str:
+    shown = sorted(codes)
+    return ", ".join(map(excerpt, shown[:_MOST_CODES])) + (", …" if shown[_MOST_CODES:] else "")
+
+
+def status_columns(
+    table: pd.DataFrame, options: StatusOptions, titles: Mapping[str, str] | None = None
+) -> list[str]:
+    """Return the columns that tell the status. `titles` gives headers without their years."""
+    if options.column is False:
+        if options.codes():
+            raise InputError("The options dead, thinned and alive need the status to be read.")
+        return []
+    if options.column is not None:
+        return [find_column(table, options.column)]
+    given, titles = options.codes(), titles or {}
+    found: list[tuple[int, str]] = []
+    for name in table.columns:
+        title = titles.get(name, name)
+        is_text = table[name].dtype.kind not in "iufmM"
+        if not (is_text or vocabulary.is_about_status(title) or vocabulary.flag_meaning(title)):
+            continue
+        cells = set(_distinct(table[name])[1])
+        if (rank := vocabulary.likeness(title, cells, given)) is not None:
+            found.append((rank, name))
+        elif not given:
+            _note_if_telling(name, title, cells)
+    if given and not found:
+        raise InputError(
+            "The options dead, thinned and alive list codes of a column. Name it as status."
+        )
+    # Flags add to each other and to a status; of several statuses, the likeliest counts.
+    best = min((rank for rank, _ in found), default=0)
+    chosen = [name for rank, name in found if rank == best or (rank == 1 and not given)]
+    return [name for name in chosen if not _marks_last_records(table, name)]
+
+
+def _note_if_telling(name: str, title: str, cells: set[str]) -> None:
+    is_flag = vocabulary.flag_meaning(title) and len(words(title)[0]) > 3 and cells - {"", "0"}
+    if is_flag or any(len(cell) > 3 and vocabulary.meaning(cell) == "dead" for cell in cells):
+        warn(
+            f"The column {excerpt(name)} is not used, though it speaks of the living or the dead. "
+            "If it tells which trees were dead or thinned, give it as status."
+        )
+
+
+def _marks_last_records(table: pd.DataFrame, name: str) -> bool:
+    """Some tables flag a tree's last record alive. Their last census then has no flags."""
+    time = named_for(table.columns, "time")
+    size = named_for(table.columns, "diameter") or named_for(table.columns, "size")
+    flag = vocabulary.flag_meaning(name)
+    if flag is None or time is None or size is None or table[time].dtype.kind not in "iuf":
+        return False
+    numbers, cells = _distinct(table[name])
+    flagged = np.array([vocabulary.flagged(flag, cell) != "alive" for cell in cells])[numbers]
+    plot = named_for(table.columns, "plot")
+    plots = table[plot].to_numpy() if plot else np.zeros(len(table))
+    last = table[time].groupby(plots).transform("max")
+    marks = (table[time] < last) & table[size].notna()
+    if flagged.sum() < _FLAGS_TO_JUDGE or not marks[flagged].all():
+        return False
+    warn(
+        f"The column {excerpt(name)} is not used, so every record with a size counts as a living "
+        "tree: it seems to mark each tree's last record alive. If it tells which trees were dead "
+        "or thinned at that census, give it as status."
+    )
+    return True
+
+
+def read_status(
+    table: pd.DataFrame,
+    names: Sequence[str],
+    options: StatusOptions,
+    *,
+    titles: Mapping[str, str] | None = None,
+    strict: bool = False,
+) -> dict[str, Statuses]:
+    """Return 'alive', 'dead' or 'thinned' for each row of each of these columns.
+
+    A code that cannot be read is an error if `strict` or if the user named the column. Otherwise
+    it counts as alive, with a note.
+    """
+    if not names:
+        return {}
+    columns = {name: _distinct(table[name]) for name in names}
+    cells = {cell for _, spelt in columns.values() for cell in spelt}
+    given = options.codes()
+    if absent := given.keys() - cells:
+        raise InputError(
+            f"The code {_listed(absent)} is not in the column {excerpt(names[0])} of "
+            f"{table_name(table)}, which holds {_listed(cells)}."
+        )
+    statuses, guessed = {}, {}
+    for name, (numbers, spelt) in columns.items():
+        title = (titles or {}).get(name, name)
+        known = vocabulary.meanings(title, cells) | given
+        if unknown := set(spelt) - known.keys():
+            rest = _meaning_of_the_rest(set(given.values()))
+            is_plain = strict and words(title) == ["status"]
+            if rest is None and (given or is_plain or options.column):
+                rows = np.flatnonzero(np.array([cell in unknown for cell in spelt])[numbers])
+                raise InputError(
+                    f"{describe_rows(table, rows)}, column {excerpt(name)}: cannot tell what "
+                    f"status {_listed(unknown)} means. {_OPTIONS}, or turn status off."
+                )
+            known |= dict.fromkeys(unknown, rest or "alive")
+        # Beside codes of the user's own, a letter may not mean what it usually does.
+        letters = {cell for cell in spelt if given and len(cell) == 1 and cell not in given}
+        guessed |= {cell: known[cell] for cell in unknown | letters}
+        statuses[name] = np.array([known[cell] for cell in spelt], dtype="U7")[numbers]
+    if guessed:
+        kinds = sorted(set(guessed.values()))
+        taken = [f"{_listed(c for c in guessed if guessed[c] == kind)} as {kind}" for kind in kinds]
+        warn(f"In the column {excerpt(names[0])}, took {'; '.join(taken)}. {_OPTIONS} if not.")
+    return statuses
+
+
+def _meaning_of_the_rest(named: set[str]) -> str | None:
+    if not named or {"alive", "dead"} <= named:
+        return None
+    return "dead" if "alive" in named else "alive"
+
+
+def combined(statuses: Iterable[Statuses], rows: int) -> Statuses:
+    """A tree is alive unless a column says otherwise. Felling counts before death."""
+    status = np.full(rows, "alive", dtype="U7")
+    for each in statuses:
+        status = np.where((status == "alive") | (each == "thinned"), each, status)
+    return status

@@ -1,0 +1,108 @@
+"""The words for living, dead and felled trees, and for the columns that hold them."""
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+
+from zoi_rs.fielddata.trees.headers import folded, words
+
+_WORDS = {
+    "alive": """alive live living healthy survived survivor surviving survival ingrowth recruit
+        missing missed lebend lebendig lebt vivant vivante vif vivo viva vivos vivas levend levande
+        levende elävä żywe żywy živý живое живой 活 存活 生存""",
+    "dead": """dead died death snag killed mortality deceased windthrow windthrown tot abgestorben
+        totholz dürr mort morte morts chablis muerto muerta muertos morto morta dood död død kuollut
+        martwe martwy mrtvý souš сухостой мертвое мертвый погибшее 死 死亡 枯死""",
+    "thinned": """thinned cut felled harvested removed logged stump gefällt gefaellt entnommen
+        geerntet durchforstet coupé coupée abattu exploité cortado cortada talado talada apeado
+        colhida desbastada tagliato gekapt geveld avverkad gallrad kaadettu wycięte
+        срублено 采伐""",
+}
+_MEANINGS = {folded(word): status for status, text in _WORDS.items() for word in text.split()}
+_LETTERS = {"": "alive", "a": "alive", "l": "alive", "d": "dead"}
+# These letters mean other things elsewhere, so they count only where a column holds no others.
+_LETTER_SETS = ({"v": "alive", "m": "dead"},)
+# The United States' forest inventory numbers its codes.
+_NUMBERED = {"statuscd": {"1": "alive", "2": "dead", "3": "thinned"}}
+# Words that leave a dead tree dead. "Dead top" is not among them.
+_POSTURES = words(
+    """standing fallen down downed lying broken leaning uprooted tree stem and recently recent new
+    old stehend liegend baum en em pie pe sur pied debout au sol caido caida arbol arbre arvore in
+    piedi"""
+)
+_NOT = {"not", "non", "no", "nicht", "nao", "pas"}
+_YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "oui", "si", "sim", "wahr", "vrai", "да"}
+_NO = {"0", "false", "f", "no", "n", "nein", "nee", "nej", "non", "nao", "falsch", "faux", "нет"}
+_AROUND_FLAG = re.compile(r"(?:is|was|has|ist|est|tree|stem)?(.+?)(?:flag|status|tree|yn|01|10)?")
+_STATUS = re.compile(
+    r"(?:tree|stem|plant|life|vital|df|baum)?(?:status|statut|fate|livedead|deadalive|alivedead|ld)"
+    r"(?:code|cd|id)?"
+)
+_CONDITION = re.compile(
+    r"status|state|cond|vital|health|zustand|etat|estado|estatus|stato|situac|tila|stan$|^codes?$"
+    r"|^cat|состояние|статус|状态"
+)
+
+
+def spelling(cell: Any) -> str:
+    return "" if pd.isna(cell) else folded(cell).strip().removesuffix(".0")
+
+
+def meaning(cell: str) -> str | None:
+    """Read a word or a phrase, such as 'standing dead'."""
+    found = words(cell)
+    said = {_MEANINGS.get(word) for word in found if word not in _POSTURES}
+    if _NOT & set(found):
+        return None
+    if "alive" in said and ("dead" not in said or _MEANINGS.get(found[0]) == "alive"):
+        return None if "dead" in said and "missing" in found else "alive"
+    return said.pop() if len(said) == 1 else None
+
+
+def flag_meaning(title: object) -> str | None:
+    """Return what a yes means in a column with a name such as is_alive."""
+    name = "".join(words(title))
+    found = _AROUND_FLAG.fullmatch(name)
+    if name in ("ingrowth", "recruit", "missing", "missed", "healthy") or not found:
+        return None
+    return _MEANINGS.get(name) or _MEANINGS.get(found[1])
+
+
+def flagged(flag: str, cell: str) -> str | None:
+    if cell in _YES:
+        return flag
+    if cell in _NO:
+        return "dead" if flag == "alive" else "alive"
+    return None if cell else "alive"
+
+
+def is_about_status(title: object) -> bool:
+    name = "".join(words(title))
+    return bool(_STATUS.fullmatch(name) or _CONDITION.search(name))
+
+
+def meanings(title: object, cells: Collection[str]) -> dict[str, str]:
+    """Return the meaning of each cell that has a sure one under this header."""
+    letters = _LETTERS | _NUMBERED.get("".join(words(title)), {})
+    for more in _LETTER_SETS:
+        if set(cells) - {""} == more.keys():
+            letters |= more
+    flag = flag_meaning(title)
+    found = {c: (flag and flagged(flag, c)) or letters.get(c) or meaning(c) for c in cells}
+    return {cell: status for cell, status in found.items() if status}
+
+
+def likeness(title: object, cells: set[str], given: Collection[str]) -> int | None:
+    """How surely a column tells the status: 0 by its name, 1 as a flag, 2 by what it holds."""
+    if _STATUS.fullmatch("".join(words(title))):
+        return 0
+    known = meanings(title, cells)
+    if flag_meaning(title):
+        return 1 if known.keys() | given >= cells else None
+    said = {status for cell, status in known.items() if len(cell) > 1 or not cell.isascii()}
+    if is_about_status(title):
+        is_lettered = cells - {""} in ({"l", "d"}, {"v", "m"})
+        return 2 if said - {"alive"} or is_lettered or (given and cells >= set(given)) else None
+    return 2 if {"alive", "dead"} <= said and len(known) == len(cells) else None

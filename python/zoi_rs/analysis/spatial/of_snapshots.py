@@ -32,10 +32,16 @@ class _Map:
     torus: bool
 
 
+def _recorded(ds: xr.Dataset) -> dict[str, Any]:
+    # A lone coordinate that names a setting is no sign of mixing here, since `_setting` heeds it.
+    stated = [name for name, coord in ds.coords.items() if "." in str(name) and coord.size == 1]
+    return recorded_space(ds.drop_vars(stated))
+
+
 class _MappedStands(Stands):
     def __init__(self, ds: xr.Dataset) -> None:
         super().__init__(ds, _POSITIONS, inner=["plant"])
-        self.recorded = recorded_space(ds)
+        self.recorded = _recorded(ds)
 
 
 def _setting(stands: _MappedStands, section: str, key: str) -> list[Any]:
@@ -182,7 +188,7 @@ def initial_competitive_effect(ds: xr.Dataset) -> xr.DataArray:
     It needs a snapshot at the start. For other rules or times, use `zoi.competitive_effect`.
     """
     require(ds, *_POSITIONS)
-    start = recorded_space(ds)["time"].get("start", 0)
+    start = _recorded(ds)["time"].get("start", 0)
     times = np.atleast_1d(ds["snapshot"].values)
     if not np.isclose(times, start).any():
         raise InputError(f"The initial effect needs the time {start:g} in output.snapshots.")

@@ -6,6 +6,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import zoi_rs as zoi
+from zoi_rs.plots.stands.selection import telling_time
 from zoi_rs.scenario.files import bundled
 from zoi_rs.scenario.model import without_experiments
 
@@ -21,7 +22,7 @@ def draw(name, picture):
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(11, 3.4), layout="constrained")
     ds.zoi.plot.thinning(ax=left)
     ds.zoi.plot.inequality(ax=middle)
-    ds.zoi.plot.stand_map(ax=right)
+    ds.zoi.plot.stand_map(time=telling_time(ds), ax=right)
     figure.savefig(picture, dpi=90)
     plt.close(figure)
 

@@ -20,7 +20,7 @@ from .analysis.spatial.point_patterns import ripley_k as ripley_k
 from .analysis.thinning.thinning_line import fit_thinning_line as fit_thinning_line
 from .analysis.thinning.thinning_line import local_slopes as local_slopes
 from .analysis.thinning.thinning_line import thinning_line as thinning_line
-from .census.reading import Census as Census
+from .census.census import Census as Census
 from .census.reading import read_census as read_census
 from .dataset.netcdf import open_dataset as open_dataset
 from .dataset.netcdf import save as save

@@ -8,7 +8,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from zoi_rs.cli.option_groups import with_groups_spelt_out
+from zoi_rs.cli.option_groups import StrictCommand, with_groups_spelt_out
+from zoi_rs.cli.startup import start_quickly
 from zoi_rs.errors import ZoiError, ZoiWarning
 
 # Each is a function of that name in the module of that name.
@@ -39,7 +40,7 @@ app = typer.Typer(
 for _name in _COMMANDS:
     _command = getattr(importlib.import_module(f"zoi_rs.cli.{_name}"), _name)
     # Given outright, a summary is wrapped in the list of commands rather than cut off.
-    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(
+    app.command(_name, cls=StrictCommand, short_help=(_command.__doc__ or "").partition("\n")[0])(
         with_groups_spelt_out(_command)
     )
 
@@ -76,6 +77,7 @@ def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main() -> None:
     """Run the command line."""
+    start_quickly()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import zoi_rs as zoi
-from zoi_rs.plots.stands.selection import telling_time
+from zoi_rs.plots.stands.crown_maps import telling_time
 from zoi_rs.scenario.files import bundled
 from zoi_rs.scenario.model import without_experiments
 

@@ -41,7 +41,14 @@ def pair_sums(
     correction: str,
     r: _Floats,
     bandwidth: float,
+    outline: str = "null",
 ) -> _Floats: ...
+def number_columns(
+    layout: tuple[bytes, int, int, int], mark: int, missing: list[str]
+) -> tuple[NDArray[np.int64], list[_Floats | NDArray[np.int64] | None]] | None: ...
+def text_columns(
+    layout: tuple[bytes, int, int, int], columns: list[int]
+) -> list[tuple[list[str], NDArray[np.uint32]]]: ...
 
 class GrowthLikelihood:
     """Parameters are (ln rate, shape, ln capacity, asymmetry). None: the model cannot be solved."""

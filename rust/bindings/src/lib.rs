@@ -1,5 +1,6 @@
 //! The `zoi_rs._core` extension module: arrays in and out, errors, the GIL and Ctrl-C.
 
+mod delimited;
 mod likelihood;
 mod pattern;
 mod simulate;
@@ -12,6 +13,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("CAUSES", zoi_core::CAUSES)?;
     simulate::register(module)?;
+    delimited::register(module)?;
     pattern::register(module)?;
     likelihood::register(module)
 }

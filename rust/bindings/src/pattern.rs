@@ -2,7 +2,7 @@
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use zoi_core::{EdgeCorrection, Kernel, Level, Pattern, Plot, Runtime, from_json};
+use zoi_core::{EdgeCorrection, Kernel, Level, Outline, Pattern, Plot, Runtime, from_json};
 
 use crate::supervise::{Column, copied, supervise, to_python};
 
@@ -52,6 +52,8 @@ fn hegyi<'py>(
 }
 
 #[pyfunction]
+#[pyo3(signature = (x, y, width, height, correction, r, bandwidth, outline = "null"))]
+#[expect(clippy::too_many_arguments)]
 fn pair_sums<'py>(
     x: Column<'py>,
     y: Column<'py>,
@@ -60,10 +62,12 @@ fn pair_sums<'py>(
     correction: &str,
     r: Column<'py>,
     bandwidth: f64,
+    outline: &str,
 ) -> Values<'py> {
     let correction = from_json(&format!("{correction:?}")).map_err(to_python)?;
+    let outline: Option<Outline> = from_json(outline).map_err(to_python)?;
     let (plot, r) = (Plot::new(width, height, correction == EdgeCorrection::Torus), copied(&r));
-    measure([x, y], plot, |pattern| pattern.pair_sums(correction, &r, bandwidth))
+    measure([x, y], plot, |pattern| pattern.pair_sums(correction, outline.as_ref(), &r, bandwidth))
 }
 
 #[pyfunction]

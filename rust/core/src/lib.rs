@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod competition;
+pub mod delimited;
 mod error;
 mod growth;
 pub mod likelihood;
@@ -23,7 +24,7 @@ mod step;
 pub use competition::{Competition, Kernel};
 pub use error::{Error, Result};
 pub use mortality::CAUSES;
-pub use pattern::{EdgeCorrection, Pattern};
+pub use pattern::{EdgeCorrection, Outline, Pattern};
 pub use record::{MEASURES, PlantRecords, Series};
 pub use run::{Output, simulate, zone_shares};
 pub use runtime::Runtime;

@@ -9,22 +9,25 @@ from numpy.typing import ArrayLike
 from zoi_rs import _core
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats
-from zoi_rs.analysis.spatial.windows import StemMap, Window, stem_map
+from zoi_rs.analysis.spatial.windows import StemMap, stem_map
 from zoi_rs.errors import InputError, warn
+from zoi_rs.fielddata.windows import WindowLike
 
 Shape = Literal["exponential", "gaussian", "fractional", "step"]
 
 
-def _neighbourhood(x: ArrayLike, y: ArrayLike, window: Window | None, torus: bool) -> StemMap:
+def _neighbourhood(x: ArrayLike, y: ArrayLike, window: WindowLike | None, torus: bool) -> StemMap:
     if not isinstance(torus, bool | np.bool_) or (torus and window is None):
         raise InputError(
             "To wrap the plot, pass torus=True and window=(x_min, x_max, y_min, y_max)."
         )
-    return stem_map(x, y, window, needs_area=False)
+    stems = stem_map(x, y, window, needs_area=False)
+    stems.check_torus(torus)
+    return stems
 
 
 def hegyi_of(stems: StemMap, sizes: Floats, radius: float, torus: bool) -> Floats:
-    radius = arguments.positive(radius, "radius")
+    radius = arguments.positive(radius, "radius") + stems.rounding
     index = _core.hegyi(stems.x, stems.y, sizes, radius, stems.width, stems.height, bool(torus))
     return np.asarray(index)
 
@@ -40,13 +43,14 @@ def hegyi(
     size: ArrayLike,
     *,
     radius: float,
-    window: Window | None = None,
+    window: WindowLike | None = None,
     torus: bool = False,
 ) -> Floats:
     """Return Hegyi's index of each stem: Σ (sizeⱼ / sizeᵢ) / distance, over those within `radius`.
 
-    There is no edge correction: a stem within `radius` of the edge lacks neighbours, unless `torus`
-    wraps the `window`. Stems that share a position get infinity, with a warning.
+    A neighbour at exactly `radius` counts. There is no edge correction: a stem within `radius` of
+    the edge lacks neighbours, unless `torus` wraps the `window`. Stems that share a position get
+    infinity, with a warning.
     """
     stems = _neighbourhood(x, y, window, torus)
     index = hegyi_of(stems, stems.sizes(size), radius, torus)
@@ -76,7 +80,7 @@ def competitive_effect(
     shape: Shape = "exponential",
     k1: float = 1.0,
     k2: float = 1.0,
-    window: Window | None = None,
+    window: WindowLike | None = None,
     torus: bool = False,
 ) -> Floats:
     """Return Adler's (1996) competitive effect on each stem, Σⱼ sizeⱼ^k1 g(sizeⱼ^k2, distance).

@@ -1,5 +1,6 @@
 """Whether stems are clustered, random or regular: Clark-Evans, Ripley's K and pair correlation."""
 
+import json
 import math
 from typing import Literal, get_args
 
@@ -12,8 +13,9 @@ from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.analysis.plumbing.nan_arithmetic import ratio
 from zoi_rs.analysis.plumbing.result_arrays import label
-from zoi_rs.analysis.spatial.windows import StemMap, Window, stem_map
+from zoi_rs.analysis.spatial.windows import StemMap, stem_map
 from zoi_rs.errors import InputError
+from zoi_rs.fielddata.windows import Circle, Polygon, WindowLike
 
 NearestCorrection = Literal["none", "donnelly", "torus"]
 PairCorrection = Literal["translation", "isotropic", "torus", "none"]
@@ -31,10 +33,11 @@ _DEFAULT_DISTANCES = 50
 def clark_evans_of(stems: StemMap, correction: NearestCorrection) -> float:
     arguments.one_of(correction, "correction", get_args(NearestCorrection))
     n, torus = len(stems), correction == "torus"
+    stems.check_torus(torus)
     observed = _core.nearest_distances(stems.x, stems.y, stems.width, stems.height, torus).mean()
     expected = 0.5 * np.sqrt(stems.area / n)
     if correction == "donnelly":
-        expected += (0.0514 + 0.0412 / np.sqrt(n)) * 2 * (stems.width + stems.height) / n
+        expected += (0.0514 + 0.0412 / np.sqrt(n)) * stems.window.perimeter / n
     return float(observed / expected)
 
 
@@ -49,19 +52,35 @@ def distances(r: ArrayLike | None, shorter_side: float) -> Floats:
 
 def _reach(stems: StemMap, correction: PairCorrection) -> float:
     """The distance up to which an edge correction is unbiased."""
-    side = min(stems.width, stems.height)
-    return {"none": math.inf, "translation": math.nextafter(side, 0)}.get(correction, side / 2)
+    if correction == "isotropic" and isinstance(stems.window, Polygon):
+        # From anywhere in a piece of ground, some of it is half its length away.
+        return min(float(np.ptp(part[0], axis=0).max()) for part in stems.window.parts) / 2
+    side = stems.shorter_side
+    return {"none": math.inf, "translation": side - 3 * stems.rounding}.get(correction, side / 2)
+
+
+def _outline(stems: StemMap) -> str:
+    """The window's shape within its box, as the engine takes it."""
+    if isinstance(stems.window, Polygon):
+        x0, _, y0, _ = stems.window.bounds
+        return json.dumps({"polygon": (stems.window.sides - [x0, y0, x0, y0]).tolist()})
+    return json.dumps("circle" if isinstance(stems.window, Circle) else None)
 
 
 def _pair_sums(stems: StemMap, r: Floats, correction: PairCorrection, bandwidth: float) -> Floats:
     arguments.one_of(correction, "correction", get_args(PairCorrection))
-    if r[-1] + bandwidth > (reach := _reach(stems, correction)):
+    stems.check_torus(correction == "torus")
+    if r[-1] + bandwidth > (reach := _reach(stems, correction)) + stems.rounding:
         raise InputError(
             f"The {correction} correction holds up to a distance of {reach:g} in this window, but "
             f"r{' plus the bandwidth' if bandwidth else ''} reaches {r[-1] + bandwidth:g}. "
             "Choose shorter distances."
         )
-    sums = _core.pair_sums(stems.x, stems.y, stems.width, stems.height, correction, r, bandwidth)
+    # A pair at exactly r counts. The kernel has no step, so it needs no such care.
+    r = r if bandwidth else r + stems.rounding
+    sums = _core.pair_sums(
+        stems.x, stems.y, stems.width, stems.height, correction, r, bandwidth, _outline(stems)
+    )
     return ratio(np.asarray(sums) * stems.area, len(stems) * (len(stems) - 1))
 
 
@@ -73,7 +92,7 @@ def ripley_k_of(stems: StemMap, r: Floats, correction: PairCorrection) -> dict[s
 def half_width(stems: StemMap, bandwidth: float | None) -> float:
     if bandwidth is None:
         stoyan = 0.15 * float(np.sqrt(stems.area / len(stems)))
-        return min(stoyan, min(stems.width, stems.height) / 5)
+        return min(stoyan, stems.shorter_side / 5)
     return arguments.positive(bandwidth, "bandwidth")
 
 
@@ -93,14 +112,14 @@ def clark_evans(
     x: ArrayLike,
     y: ArrayLike,
     *,
-    window: Window | None = None,
+    window: WindowLike | None = None,
     correction: NearestCorrection = "none",
 ) -> float:
     """Return the mean nearest-neighbour distance over that of a random pattern.
 
-    Below 1 is clustered, above 1 regular. `window` is (x_min, x_max, y_min, y_max). Edges raise
-    the plain index; "donnelly" corrects for that, and "torus" wraps the window. Stems at the same
-    position count with distance 0.
+    Below 1 is clustered, above 1 regular. `window` is as for `ripley_k`. Edges raise the plain
+    index; "donnelly" corrects for that, and "torus" wraps a rectangle. Stems at the same position
+    count with distance 0.
     """
     return clark_evans_of(stem_map(x, y, window, needs_area=True), correction)
 
@@ -110,16 +129,18 @@ def ripley_k(
     y: ArrayLike,
     r: ArrayLike | None = None,
     *,
-    window: Window | None = None,
+    window: WindowLike | None = None,
     correction: PairCorrection = "translation",
 ) -> xr.Dataset:
     """Return Ripley's `k` and Besag's `l` at the distances `r`. A random pattern has l = r.
 
-    `window` is (x_min, x_max, y_min, y_max), and `r` runs to a quarter of its shorter side if left
-    out. The edge `correction` is "translation", "isotropic" (Ripley's), "torus" or "none".
+    `window` is (x_min, x_max, y_min, y_max), a list of corners, or text such as
+    "circle radius=10 x=0 y=0", "rectangle width=40 height=20 azimuth=30" or a WKT polygon.
+    If left out, `r` runs to a quarter of the window's breadth. The edge `correction` is
+    "translation", "isotropic" (Ripley's), "torus" or "none".
     """
     stems = stem_map(x, y, window, needs_area=True)
-    radii = distances(r, min(stems.width, stems.height))
+    radii = distances(r, stems.shorter_side)
     return _curves(radii, ripley_k_of(stems, radii, correction), correction=correction)
 
 
@@ -128,7 +149,7 @@ def pair_correlation(
     y: ArrayLike,
     r: ArrayLike | None = None,
     *,
-    window: Window | None = None,
+    window: WindowLike | None = None,
     correction: PairCorrection = "translation",
     bandwidth: float | None = None,
 ) -> xr.Dataset:
@@ -138,6 +159,6 @@ def pair_correlation(
     The other arguments are those of `ripley_k`.
     """
     stems = stem_map(x, y, window, needs_area=True)
-    radii, h = distances(r, min(stems.width, stems.height)), half_width(stems, bandwidth)
+    radii, h = distances(r, stems.shorter_side), half_width(stems, bandwidth)
     g = pair_correlation_of(stems, radii, correction, h)
     return _curves(radii, {"g": g}, correction=correction, bandwidth=h)

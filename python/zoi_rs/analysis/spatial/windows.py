@@ -1,4 +1,4 @@
-"""Positions of stems in a rectangular window, checked and moved to the origin."""
+"""Positions of stems in a window, checked and moved to the origin."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,34 +7,64 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zoi_rs.analysis.plumbing import arguments
-from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.errors import InputError, warn
+from zoi_rs.fielddata import windows
+from zoi_rs.fielddata.windows import (
+    Rectangle,
+    TurnedRectangle,
+    WindowLike,
+    as_window,
+    bounding_box,
+    describe_box,
+    rounding_of,
+)
 
 Window = tuple[float, float, float, float]
+bounding_window, describe = bounding_box, describe_box
 
 
 @dataclass(frozen=True)
 class StemMap:
-    """Coordinates lie in [0, width] × [0, height]."""
+    """`x` and `y` lie in [0, width] × [0, height], the box around the window.
+
+    A turned rectangle is set upright, and is its own box.
+    """
 
     x: Floats
     y: Floats
     width: float
     height: float
+    window: windows.Window
+    edge_distance: Floats
 
     def __len__(self) -> int:
         return len(self.x)
 
     @property
     def area(self) -> float:
-        return self.width * self.height
+        return self.window.area
 
     @property
-    def edge_distance(self) -> Floats:
-        nearest: Floats = np.min(
-            [self.x, self.width - self.x, self.y, self.height - self.y], axis=0
-        )
-        return nearest
+    def shorter_side(self) -> float:
+        return self.window.breadth
+
+    @property
+    def rounding(self) -> float:
+        """Distances that differ by less than this are the same."""
+        return rounding_of(self.window.bounds)
+
+    @property
+    def fills_its_box(self) -> bool:
+        return isinstance(self.window, Rectangle | TurnedRectangle)
+
+    def is_interior(self, radius: float | Floats) -> Mask:
+        """Mark the stems whose circle of this radius lies inside the window."""
+        return self.edge_distance + self.rounding >= radius
+
+    def check_torus(self, torus: bool) -> None:
+        if torus and not self.fills_its_box:
+            raise InputError(f"Only a rectangle wraps into a torus; the window is {self.window}.")
 
     def sizes(self, size: ArrayLike) -> Floats:
         """Check that there is one size above 0 for each stem."""
@@ -48,25 +78,11 @@ class StemMap:
         return sizes
 
 
-def bounding_window(x: Floats, y: Floats) -> Window:
-    return float(x.min()), float(x.max()), float(y.min()), float(y.max())
-
-
 def checked_window(window: Any) -> Window:
-    edges = arguments.as_vector(window, "window")
-    if len(edges) != 4 or not (edges[0] < edges[1] and edges[2] < edges[3]):
-        raise InputError(
-            "window must be x_min, x_max, y_min, y_max, each minimum below its maximum, "
-            f"not {', '.join(f'{edge:.10g}' for edge in edges)}."
-        )
-    return float(edges[0]), float(edges[1]), float(edges[2]), float(edges[3])
+    return as_window(window).bounds
 
 
-def describe(window: Window) -> str:
-    return "x {:.10g} to {:.10g}, y {:.10g} to {:.10g}".format(*window)
-
-
-def stem_map(x: ArrayLike, y: ArrayLike, window: Window | None, *, needs_area: bool) -> StemMap:
+def stem_map(x: ArrayLike, y: ArrayLike, window: WindowLike | None, *, needs_area: bool) -> StemMap:
     """Check positions against their window. Without one, take the rectangle around the stems."""
     xs, ys = arguments.as_vector(x, "x"), arguments.as_vector(y, "y")
     arguments.check_same_length(x=xs, y=ys)
@@ -74,25 +90,32 @@ def stem_map(x: ArrayLike, y: ArrayLike, window: Window | None, *, needs_area: b
         raise InputError(f"{missing} of {len(xs)} stems have no position. Leave those stems out.")
     if needs_area and len(xs) < 2:
         raise InputError(f"A spatial pattern needs two or more stems, not {len(xs)}.")
-    around = bounding_window(xs, ys) if len(xs) else (0.0, 0.0, 0.0, 0.0)
-    x0, x1, y0, y1 = around if window is None else checked_window(window)
-    if window is None and needs_area:
-        if x0 == x1 or y0 == y1:
+    shape = _around(xs, ys, needs_area) if window is None else as_window(window)
+    depth = shape.depth(xs, ys)
+    if outside := int((depth < -rounding_of(shape.bounds)).sum()):
+        raise InputError(
+            f"{outside} of {len(xs)} stems lie outside the window ({shape}), by up to "
+            f"{-depth.min():.3g} m; the stems span {describe_box(bounding_box(xs, ys))}. "
+            "Correct the window (a rectangle is x_min, x_max, y_min, y_max), or leave them out."
+        )
+    if isinstance(shape, TurnedRectangle):
+        (xs, ys), width, height = shape.upright(xs, ys), shape.width, shape.height
+    else:
+        x0, x1, y0, y1 = shape.bounds
+        xs, ys, width, height = xs - x0, ys - y0, x1 - x0 or 1.0, y1 - y0 or 1.0
+    xs, ys = np.clip(xs, 0, width), np.clip(ys, 0, height)
+    return StemMap(xs, ys, width, height, shape, np.maximum(depth, 0))
+
+
+def _around(x: Floats, y: Floats, needs_area: bool) -> Rectangle:
+    box = Rectangle(*bounding_box(x, y)) if len(x) else Rectangle(0, 0, 0, 0)
+    if not np.isfinite(box.area):
+        raise InputError(f"The stems span {box}, which is no usable area.")
+    if needs_area:
+        if box.area == 0:
             raise InputError("The stems lie on one line and span no area. Give the plot's window.")
         warn(
-            f"No window was given, so the rectangle around the stems is used ({describe(around)}). "
+            f"No window was given, so the rectangle around the stems is used ({box}). "
             "The result depends on the area: give the plot's window if you know it."
         )
-    width, height = x1 - x0 or 1.0, y1 - y0 or 1.0
-    if not np.isfinite(width * height) or width * height == 0:
-        raise InputError(f"The window ({describe((x0, x1, y0, y1))}) has no usable area.")
-    # An edge computed as origin + width can miss a stem on it by rounding.
-    slack = 8 * np.spacing(max(map(abs, (x0, x1, y0, y1))))
-    outside = (xs < x0 - slack) | (xs > x1 + slack) | (ys < y0 - slack) | (ys > y1 + slack)
-    if outside.any():
-        raise InputError(
-            f"{outside.sum()} of {len(xs)} stems lie outside the window "
-            f"({describe((x0, x1, y0, y1))}); the stems span {describe(around)}. "
-            "Give the window as x_min, x_max, y_min, y_max, or leave those stems out."
-        )
-    return StemMap(np.clip(xs - x0, 0, width), np.clip(ys - y0, 0, height), width, height)
+    return box

@@ -100,7 +100,7 @@ def _is_summary(cell: str, column: NDArray[np.float64], *, or_mean: bool) -> boo
     decimals = re.search(r"[.,](\d*)$", cell)
     if decimals is None:
         # Among small whole numbers, such as tags, one is too often near the mean of others.
-        return _value(cell) == round(values.sum())
+        return _value(cell) == round(float(values.sum()), 0)
     summaries = [values.sum(), values.mean()] if or_mean else [values.sum()]
     rounding = 0.5 * 10.0 ** -len(decimals[1])
     return any(math.isclose(_value(cell), summary, abs_tol=rounding) for summary in summaries)

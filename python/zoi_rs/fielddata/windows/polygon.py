@@ -17,8 +17,10 @@ from zoi_rs.fielddata.windows.shapes import (
     rounding_of,
 )
 
+Mask = NDArray[np.bool_]
 Ring = tuple[tuple[float, float], ...]
 MAX_CORNERS = 10_000
+_QUARTERS = np.array([[-0.5, -0.5], [-0.5, 0.5], [0.5, -0.5], [0.5, 0.5]])
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,19 @@ class Polygon(Window):
     def perimeter(self) -> float:
         return float(np.hypot(*(self.sides[:, 2:] - self.sides[:, :2]).T).sum())
 
+    @cached_property
+    def breadth(self) -> float:
+        """Found by quartering the deepest squares again and again, to five digits."""
+        x_min, x_max, y_min, y_max = self.bounds
+        side, deepest = max(x_max - x_min, y_max - y_min), 0.0
+        centres = np.array([[x_min + side / 2, y_min + side / 2]])
+        for _ in range(30):
+            side /= 2
+            centres = (centres[:, None] + side * _QUARTERS).reshape(-1, 2)
+            depths = self.depth(*centres.T)
+            centres, deepest = centres[np.argsort(-depths)[:128]], max(deepest, depths.max())
+        return float(f"{2 * deepest:.5g}")
+
     @property
     def bounds(self) -> Box:
         return bounding_box(self.sides[:, 0], self.sides[:, 1])
@@ -109,7 +124,7 @@ class Polygon(Window):
         starts, ends = self.sides[:, :2], self.sides[:, 2:]
         touching = rounding_of(self.bounds) * np.hypot(*(ends - starts).T)
 
-        def straddles(a: Floats, b: Floats, start: Floats, end: Floats, least: Floats) -> Floats:
+        def straddles(a: Floats, b: Floats, start: Floats, end: Floats, least: Floats) -> Mask:
             first, second = _cross(end, a, start), _cross(end, b, start)
             return np.asarray((first * second < 0) & (np.minimum(abs(first), abs(second)) > least))
 

@@ -26,7 +26,7 @@ def rounding_of(box: Box) -> float:
     less than for a northing of ten million metres, unless the plot itself is tiny.
     """
     extent = max(box[1] - box[0], box[3] - box[2])
-    return max(8 * math.ulp(max(map(abs, box))), min(8 * math.ulp(1e7), 1e-8 * extent))
+    return max(8 * math.ulp(max(map(abs, box))), min(2 * math.ulp(1e7), 1e-8 * extent))
 
 
 def number_text(value: float) -> str:
@@ -43,6 +43,11 @@ class Window(ABC):
     @property
     @abstractmethod
     def perimeter(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def breadth(self) -> float:
+        """The diameter of the largest circle that fits inside."""
 
     @property
     @abstractmethod
@@ -90,6 +95,10 @@ class Rectangle(Window):
         return 2 * ((self.x_max - self.x_min) + (self.y_max - self.y_min))
 
     @property
+    def breadth(self) -> float:
+        return min(self.x_max - self.x_min, self.y_max - self.y_min)
+
+    @property
     def bounds(self) -> Box:
         return self.x_min, self.x_max, self.y_min, self.y_max
 
@@ -124,6 +133,10 @@ class TurnedRectangle(Window):
         return 2 * (self.width + self.height)
 
     @property
+    def breadth(self) -> float:
+        return min(self.width, self.height)
+
+    @property
     def bounds(self) -> Box:
         across, up = np.array([[0, 1, 1, 0], [0, 0, 1, 1]]) * [[self.width], [self.height]]
         east, north = _turned(across, up, self.azimuth)
@@ -154,6 +167,10 @@ class Circle(Window):
     @property
     def perimeter(self) -> float:
         return math.tau * self.radius
+
+    @property
+    def breadth(self) -> float:
+        return 2 * self.radius
 
     @property
     def bounds(self) -> Box:

@@ -15,7 +15,7 @@ _PURPOSES = {
     "Run a published model": ("i?_g?", "adler", "aikman", "velazquez", "nord_larsen", "*_grid"),
     "Change a built-in rule": ("background_mortality", "exact", "fon", "mixed", "uneven_ground"),
     "Write your own model": (),
-    "Grow and manage a stand": ("stem_map", "managed_thinning"),
+    "Grow and manage a stand": ("stem_map", "managed_thinning", "forecast*"),
     "Sweep and calibrate": ("*",),
 }
 
@@ -45,6 +45,8 @@ def title(name: str) -> str:
 
 
 def tables(name: str) -> list[Path]:
-    """Return the files that a scenario reads."""
-    lines = re.sub(r"#.*", "", path(name).read_text(encoding="utf-8"))
-    return [FOLDER / table for table in dict.fromkeys(re.findall(r"path: ([\w.]+)", lines))]
+    """Return the files that a scenario reads, or says to try it on."""
+    text = path(name).read_text(encoding="utf-8")
+    named = re.findall(r"path: ([\w.]+)", re.sub(r"#.*", "", text))
+    named += re.findall(r"Try it on (\w+\.csv)", text)
+    return [FOLDER / table for table in dict.fromkeys(named)]

@@ -5,12 +5,40 @@ import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import Literal
 
 from zoi_rs._interrupts import uninterrupted
 from zoi_rs.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_CONFINEMENT: ContextVar[Path | Literal[False] | None] = ContextVar("confinement", default=False)
+
+
+@contextmanager
+def confined_to(folder: Path | None) -> Iterator[None]:
+    """Within the block, this thread's paths start at `folder` and cannot leave it.
+
+    With None, no path can be used.
+    """
+    token = _CONFINEMENT.set(folder and Path(os.path.realpath(folder)))
+    try:
+        yield
+    finally:
+        _CONFINEMENT.reset(token)
+
+
+def _inside(folder: Path | None, file: Path, name: str) -> Path:
+    if folder is None:
+        raise InputError(f"Cannot read {name}: this scenario has no folder. Open it from a file.")
+    # Windows would contact another machine just to resolve a path on it.
+    if file.drive in ("", folder.drive):
+        real = Path(os.path.realpath(folder / file))
+        # After a loop of links, realpath leaves the rest of a path unresolved.
+        if real.is_relative_to(folder) and real == Path(os.path.realpath(real)):
+            return real
+    raise InputError(f"Cannot read {name}: it is outside the scenario's folder. Copy it there.")
 
 
 def checked_path(path: PathLike) -> Path:
@@ -19,7 +47,8 @@ def checked_path(path: PathLike) -> Path:
         raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
     if "\0" in (name := os.fsdecode(path)):
         raise InputError(f"{name!r} cannot be a path: it holds a null character.")
-    return Path(os.path.expanduser(name))
+    file, folder = Path(os.path.expanduser(name)), _CONFINEMENT.get()
+    return file if folder is False else _inside(folder, file, name)
 
 
 def existing_file(path: PathLike) -> Path:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 40
 
 
-def calibration_report(result: "xr.Dataset") -> dict[str, Any]:
+def calibration_report(result: "xr.Dataset", closest: float | None = None) -> dict[str, Any]:
     from zoi_rs.experiments.calibration.rejection import parameter_summary, pattern_table
 
     table = pattern_table(result)
@@ -38,7 +38,40 @@ def calibration_report(result: "xr.Dataset") -> dict[str, Any]:
         },
         "table": rows,
         "parameters": parameter_summary(result),
+        **({} if closest is None else {"closest": _closest(result, closest)}),
     }
+
+
+def _closest(result: "xr.Dataset", fraction: float) -> dict[str, Any]:
+    from zoi_rs.experiments.calibration.rejection import accepted_samples, parameter_summary
+
+    kept = accepted_samples(result, closest=fraction)
+    return {
+        "fraction": fraction,
+        "points": len(kept),
+        "accepted": int(kept["accepted"].sum()),
+        "largest_miss": float(kept["miss"].max()),
+        "parameters": parameter_summary(result, fraction),
+    }
+
+
+def _print_parameters(parameters: list[dict[str, Any]], title: str) -> None:
+    if parameters:
+        header = [{"low": "2.5%", "high": "97.5%"}.get(key, key) for key in parameters[0]]
+        print_table(header, [list(row.values()) for row in parameters], f"\n{title}")
+
+
+def _print_closest(closest: dict[str, Any]) -> None:
+    points, outside = closest["points"], closest["points"] - closest["accepted"]
+    _print_parameters(closest["parameters"], f"Values at the closest {points:,} points")
+    if not points:
+        typer.echo("\nNo point is closest: each lacks the value of some pattern.")
+    elif outside:
+        typer.echo(
+            f"\n{outside:,} of the closest {points:,} points are NOT accepted. They miss a pattern by up "
+            f"to {closest['largest_miss']:.3g} times the width of its limits, so their spread is no "
+            "credible interval."
+        )
 
 
 def _cell(row: dict[str, Any], name: str) -> str:
@@ -78,8 +111,8 @@ def print_calibration(report: dict[str, Any]) -> None:
             title += f" by the best {_ROWS_SHOWN} rows. --json lists all."
         cells = [[*row["settings"].values(), *(_cell(row, n) for n in names)] for row in rows]
         print_table([*rows[0]["settings"], *names], cells, title)
-    if parameters := report["parameters"]:
-        header = [{"low": "2.5%", "high": "97.5%"}.get(key, key) for key in parameters[0]]
-        print_table(header, [list(row.values()) for row in parameters], "\nAccepted values")
+    _print_parameters(report["parameters"], "Accepted values")
+    if "closest" in report:
+        _print_closest(report["closest"])
     count = f"{report['accepted']:,}" if report["accepted"] else "none"
     typer.echo(f"\nAccepted {count} of {report['points']:,} points, with seed {report['seed']}.")

@@ -80,10 +80,10 @@ def positive(value: Any, name: str) -> float:
     return float(value)
 
 
-def fraction(value: Any, name: str) -> float:
+def fraction(value: Any, name: str, example: float = 0.95) -> float:
     value = _unwrapped(value)
     if not (_is_number(value) and 0 < value < 1):
-        raise InputError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
+        raise InputError(f"{name} must lie between 0 and 1, such as {example}, not {value!r}.")
     return float(value)
 
 

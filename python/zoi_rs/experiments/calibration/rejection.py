@@ -7,8 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from zoi_rs._files import PathLike
+from zoi_rs.analysis.plumbing import arguments
+from zoi_rs.analysis.plumbing.arguments import Mask
 from zoi_rs.analysis.plumbing.result_arrays import broadcast, require
 from zoi_rs.errors import InputError, warn
+from zoi_rs.experiments.calibration.advice import why_none
 from zoi_rs.experiments.calibration.targets import plan_calibration
 from zoi_rs.experiments.design.points import Points
 from zoi_rs.experiments.running import measures
@@ -79,29 +82,12 @@ def calibration_dataset(collected: Collected) -> xr.Dataset:
 def _judge(result: xr.Dataset, points: Points) -> None:
     accepted = int(result["accepted"].sum())
     if accepted == 0:
-        warn(f"Nothing is accepted: {_why_not(result, points)}")
+        warn(f"Nothing is accepted: {why_none(result, points)}")
     elif accepted < FEW_ACCEPTED and "sample" in result.dims:
         warn(
             f"Only {accepted} of {points.count:,} points are accepted, too few to bound a "
             "parameter. Raise calibration.samples, or narrow the ranges."
         )
-
-
-def _why_not(result: xr.Dataset, points: Points) -> str:
-    names = result["pattern"].values
-    value, met = (result[name].values.reshape(points.count, -1) for name in ("value", "met"))
-    text = f"none of the {points.count:,} points meets every pattern."
-    for column in np.flatnonzero(~met.any(axis=0))[:3]:
-        known = value[~np.isnan(value[:, column]), column]
-        low, high = (result[name].values[column] for name in ("pattern_min", "pattern_max"))
-        gives = f"{known.min():.4g} to {known.max():.4g}" if known.size else "no value"
-        text += f" '{names[column]}' needs {low:.4g} to {high:.4g}, and the model gives {gives}."
-    if np.isfinite(miss := result["miss"].values.ravel()).any():
-        nearest = int(miss.argmin())
-        missed = names[~met[nearest]]
-        text += f" The nearest point ({points.describe(nearest)}) misses {', '.join(missed[:5])}"
-        text += " and more." if len(missed) > 5 else "."
-    return f"{text} Check the units, widen the ranges, or try another variant."
 
 
 def calibration_points(ds: xr.Dataset) -> Points:
@@ -130,16 +116,30 @@ def pattern_table(ds: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(met.values.reshape(len(index), -1), index, columns)
 
 
-def accepted_samples(ds: xr.Dataset) -> pd.DataFrame:
+def _closest(miss: np.ndarray[Any, Any], fraction: float) -> Mask:
+    """Mark that fraction of the points, with any that tie, but none that lacks a value."""
+    count = max(1, round(arguments.fraction(fraction, "closest", example=0.02) * miss.size))
+    kept: Mask = np.isfinite(miss) & (miss <= np.sort(miss, axis=None)[count - 1])
+    return kept
+
+
+def accepted_samples(ds: xr.Dataset, *, closest: float | None = None) -> pd.DataFrame:
     """Return the accepted points of `calibrate`, one a row, with their parameters and values.
 
     With ranges, they are a sample of the approximate posterior, under priors uniform on the
     ranges (or on their logarithms) and equal for all variants.
+
+    `closest` gives instead that fraction of all points with the smallest `miss`, whether or not
+    they meet the patterns; the columns `miss` and `accepted` tell. Some points are always closest,
+    so they are no evidence that the model fits.
     """
     points = calibration_points(ds)
     sizes, accepted = ds["accepted"].sizes, ds["accepted"].values
-    names = dict.fromkeys([*points.sizes, *points.design.parameters, "point_seed"])
-    settings = {name: ds[name].variable for name in names if name in ds.coords}
+    names = [*points.sizes, *points.design.parameters, "point_seed"]
+    if closest is not None:
+        accepted = _closest(broadcast(ds["miss"].variable, sizes), closest)
+        names += ["accepted", "miss"]
+    settings = {name: ds[name].variable for name in names if name in ds.variables}
     table = pd.DataFrame({name: broadcast(v, sizes)[accepted] for name, v in settings.items()})
     values = ds["value"].transpose(*sizes, "pattern").values[accepted]
     patterns = [
@@ -148,9 +148,9 @@ def accepted_samples(ds: xr.Dataset) -> pd.DataFrame:
     return pd.concat([table, pd.DataFrame(values, columns=patterns)], axis=1)
 
 
-def parameter_summary(ds: xr.Dataset) -> list[dict[str, Any]]:
-    """Return the median and central 95% of each variant's accepted samples, for each range."""
-    points, samples = calibration_points(ds), accepted_samples(ds)
+def parameter_summary(ds: xr.Dataset, closest: float | None = None) -> list[dict[str, Any]]:
+    """Return the median and central 95% of each variant's samples, for each range."""
+    points, samples = calibration_points(ds), accepted_samples(ds, closest=closest)
     if "sample" not in points.sizes or samples.empty:
         return []
     groups = samples.groupby("variant", sort=False) if "variant" in samples else [(None, samples)]
@@ -158,7 +158,7 @@ def parameter_summary(ds: xr.Dataset) -> list[dict[str, Any]]:
         {
             **({} if variant is None else {"variant": variant}),
             "parameter": key,
-            "accepted": len(group),
+            "accepted" if closest is None else "points": len(group),
             **dict(
                 zip(
                     ("low", "median", "high"), group[key].quantile([0.025, 0.5, 0.975]), strict=True

@@ -57,9 +57,13 @@ def _matrix(ax: Axes, table: pd.DataFrame) -> None:
     title(ax, f"{'Patterns met' if cells.dtype == bool else 'Samples that meet each'}{part}")
 
 
-def plot_calibration(ds: xr.Dataset) -> Figure:
-    """Draw which variants meet which patterns and, for ranges, where the accepted samples lie."""
-    points, table, accepted = calibration_points(ds), pattern_table(ds), accepted_samples(ds)
+def plot_calibration(ds: xr.Dataset, *, closest: float | None = None) -> Figure:
+    """Draw which variants meet which patterns and, for ranges, where the accepted samples lie.
+
+    `closest` draws that fraction of the samples in their place, as in `accepted_samples`.
+    """
+    points, table = calibration_points(ds), pattern_table(ds)
+    accepted = accepted_samples(ds, closest=closest)
     across, down = (min(count, _MOST_CELLS) for count in table.shape)
     if "sample" not in ds.dims:
         (ax,) = style.new_panels(inches=(max(3, 1.5 + 0.36 * across), 1.3 + 0.26 * down))
@@ -87,7 +91,10 @@ def plot_calibration(ds: xr.Dataset) -> Figure:
             ax.stairs(top, edges, baseline=below, color=colours[name], fill=True, linewidth=0)
             below = top
         parameter_axis(ax, ds[key])
-        ax.set(xlim=(span.min, span.max), ylabel="Accepted samples")
+        ax.set(
+            xlim=(span.min, span.max),
+            ylabel="Accepted samples" if closest is None else "Closest samples",
+        )
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         if accepted.empty:
             ax.set_ylim(0, 1)
@@ -100,7 +107,11 @@ def plot_calibration(ds: xr.Dataset) -> Figure:
             ax.scatter(group[x], group[y], s=size, color=colours[name], linewidths=0)
         parameter_axis(ax, ds[x])
         parameter_axis(ax, ds[y], "y")
-    title(axes[0], f"{len(accepted):,} of {ds['accepted'].size:,} accepted")
+    count = f"{len(accepted):,} of {ds['accepted'].size:,}"
+    if closest is None:
+        title(axes[0], f"{count} accepted")
+    else:
+        title(axes[0], f"Closest {count}; {accepted['accepted'].sum():,} accepted")
     if "variant" in accepted and groups:
         handles = [axes[0].plot([], [], color=colour)[0] for colour in colours.values()]
         legend_below(matrix, handles, [*map(level_text, groups)])

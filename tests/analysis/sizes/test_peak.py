@@ -44,6 +44,16 @@ def test_peak_intervals_cover_the_truth_about_as_often_as_stated():
         assert 0.7 < covered.mean() < 0.92
 
 
+def test_peak_intervals_cover_a_flat_noisy_peak_with_three_replicates():
+    time = np.arange(41.0)
+    noise = np.random.default_rng(1).normal(0, 0.004, (300, 3, 41)).cumsum(axis=-1)
+    gini = 0.3 - 0.05 * (time / 20 - 1) ** 2 + noise
+    ds = xr.Dataset({"gini": (("trial", "replicate", "time"), gini)}, {"time": time})
+    peak = ds.assign(mean_size=ds.time + 1).zoi.peak_inequality(resamples=200)
+    for name, truth in (("peak_gini", 0.3), ("time_at_peak", 20), ("size_at_peak", 21)):
+        assert ((peak[f"{name}_low"] <= truth) & (truth <= peak[f"{name}_high"])).mean() > 0.9
+
+
 def test_a_sweep_gives_what_its_points_give_alone():
     runs = [thinning_stand(peak_size=size, noise=0.01, seed=size) for size in (30, 60, 90, 200)]
     grid = xr.concat([sweep(runs[:2]), sweep(runs[2:])], "rate").transpose("time", ...)

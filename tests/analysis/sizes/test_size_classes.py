@@ -51,6 +51,12 @@ def test_replicates_give_the_interval():
     np.testing.assert_allclose([rates.mortality_low[0], rates.mortality_high[0]], student)
 
 
+def test_no_deaths_in_a_few_replicates_do_not_prove_that_none_die():
+    rates = snapshots([[[1] * 4, [2] * 4]] * 3, [0, 1]).zoi.size_class_rates(bins=1)
+    wilson = stats.binomtest(0, 12).proportion_ci(method="wilson")
+    assert (rates.mortality_low.item(), rates.mortality_high.item()) == pytest.approx(wilson)
+
+
 def test_felling_is_not_mortality():
     ds = snapshots([[[1, 1, 1], [NAN, 2, 2], [NAN, NAN, 3]]], [0, 1, 2]).assign(
         death_cause=(("replicate", "plant"), [[0, 1, -1]], FLAGS)

@@ -111,6 +111,25 @@ def test_measured_pairs():
     assert sma.slope.item() == pytest.approx(fit.slope / abs(fit.rvalue))
 
 
+@pytest.mark.parametrize(("method", "truth"), [("ols", -1.5), ("sma", -np.hypot(1.5, 0.3))])
+def test_the_interval_of_eight_plots_covers_the_slope(method, truth):
+    random, covered = np.random.default_rng(1), []
+    for x in random.normal(1, 0.5, (400, 8)):
+        y = 1 - 1.5 * x + random.normal(0, 0.15, 8)
+        line = zoi.fit_thinning_line(10**x, 10**y, method=method)
+        covered.append(line.slope_low.item() <= truth <= line.slope_high.item())
+    assert 0.94 < np.mean(covered) < 0.99
+
+
+def test_three_plots_get_the_textbook_interval():
+    x, y = np.array([0, 1, 3]), np.array([2, 1, -3])
+    fit, line = stats.linregress(x, y), zoi.fit_thinning_line(10.0**x, 10.0**y)
+    halves = [line.slope_high - line.slope, line.intercept - line.intercept_low]
+    np.testing.assert_allclose(
+        halves, stats.t.ppf(0.975, 1) * np.r_[fit.stderr, fit.intercept_stderr]
+    )
+
+
 def test_local_slopes_and_their_jackknife():
     ds = thinning_stand(6, noise=0.02)
     local = ds.zoi.local_slopes(window=7)

@@ -5,10 +5,13 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
+from typer.testing import CliRunner
 
 import zoi_rs as zoi
 from experiments.stands import RANGES, SMALL, assert_same_bits
-from zoi_rs.experiments.calibration.targets import estimates, field_patterns
+from zoi_rs.cli.main import app
+from zoi_rs.experiments.calibration.targets import confidence_limits, estimates, field_patterns
 
 GINI = {"statistic": "gini", "time": 50}
 
@@ -47,6 +50,19 @@ def test_field_errors_equal_a_plain_jackknife(sizes):
         assert found[name] == pytest.approx(expected, rel=1e-6, abs=1e-9)
 
 
+def test_field_limits_cover_the_truth_with_ten_plants():
+    found = [
+        confidence_limits(s.tolist()) for s in np.random.default_rng(1).gamma(4, size=(1000, 10))
+    ]
+    # The Gini coefficient of a gamma distribution of shape 4 is Γ(4.5) / (Γ(5) √π).
+    for name, truth in (("mean_size", 4), ("cv", 0.5), ("gini", 35 / 128)):
+        assert (
+            0.93 < np.mean([low <= truth <= high for low, high in (f[name] for f in found)]) < 0.99
+        )
+    assert stats.poisson.sf(9, found[0]["count"][0]) == pytest.approx(0.025)
+    assert stats.poisson.cdf(10, found[0]["count"][1]) == pytest.approx(0.025)
+
+
 def test_stands_of_unknown_age_are_compared_at_their_mean_size(tmp_path):
     table = pd.DataFrame({"plot": ["A"] * 5 + ["B"] * 5, "d": [*range(1, 6), *range(10, 60, 10)]})
     table.assign(h=2 * table.d).to_csv(tmp_path / "f.csv", index=False)
@@ -80,10 +96,62 @@ def test_the_table_says_which_variants_meet_which_patterns(tmp_path):
 
 
 def test_accepting_nothing_is_said_plainly():
-    message = r"Nothing is accepted.*'g' needs 0\.9 to 1, and the model gives 0\..*nearest point"
+    message = r"(?s)Nothing is accepted.*'g' needs 0\.9 to 1, and the model gives 0\..*too low.*nearest point"
     with pytest.warns(zoi.ZoiWarning, match=message):
         ds = calibrated(samples=4, parameters=RANGES, patterns={"g": GINI | {"min": 0.9, "max": 1}})
     assert zoi.accepted_samples(ds).empty
+
+
+START = {"statistic": "mean_size", "time": 0}
+# The mean size at the start is the parameter itself.
+KNOWN = SMALL | {"replicates": 1, "sizes": {"kind": "equal", "value": 5}, "time": {"end": 0}}
+
+
+def known(*limits):
+    patterns = {n: START | {"min": a, "max": b} for n, (a, b) in zip("ab", limits, strict=False)}
+    section = {"samples": 100, "parameters": {"sizes.value": [2, 4]}, "patterns": patterns}
+    return KNOWN | {"calibration": section}
+
+
+@pytest.mark.parametrize(
+    ("limits", "advice"),
+    [
+        ([(5, 6)], "always too low.*try a higher sizes.value"),
+        ([(0, 1)], "always too high.*try a lower sizes.value"),
+        ([(3, 3 + 1e-9)], "never within the limits"),
+        ([(2, 2.8), (3.2, 4)], r"'a' \(40.0% of them\) and 'b' \(40.0%\) never together"),
+        ([(2, 2.1), (3, 3.04)], r"too rarely.*'b' \(2.0%\)"),
+    ],
+)
+def test_advice_follows_what_the_points_gave(limits, advice):
+    with pytest.warns(zoi.ZoiWarning, match=advice):
+        zoi.calibrate(known(*limits))
+
+
+def test_a_range_that_does_not_matter_is_not_blamed():
+    scenario = known((9, 10))
+    scenario["calibration"]["parameters"] = {"growth.rate": [1, 3]}
+    with pytest.warns(zoi.ZoiWarning, match="No end of a range stands out"):
+        zoi.calibrate(scenario)
+
+
+@pytest.mark.filterwarnings("ignore:Nothing is accepted")
+def test_the_closest_points_are_kept_on_request_and_never_called_accepted(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "c.yaml").write_text(json.dumps(known((5, 6))))
+    arguments = "calibrate c.yaml --closest 0.1 --csv c.csv --plot c.svg"
+    printed = CliRunner().invoke(app, arguments).output
+    assert "10 of the closest 10 points are NOT accepted" in printed
+    assert "Accepted none of 100" in printed
+    assert "Closest 10 of 100; 0 accepted" in (tmp_path / "c.svg").read_text()
+    table, ds = pd.read_csv("c.csv"), zoi.open_dataset("c.nc")
+    assert sorted(table["sizes.value"]) == pytest.approx(np.sort(ds["sizes.value"])[-10:])
+    np.testing.assert_allclose(table.miss, 5 - table["sizes.value"])
+    assert not table.accepted.any()
+    assert zoi.accepted_samples(ds).empty
+    assert "between 0 and 1" in str(
+        CliRunner().invoke(app, "calibrate c.yaml --closest 5").exception
+    )
 
 
 def test_a_result_holds_its_field_table():

@@ -134,6 +134,17 @@ def test_morris_effects_of_a_plane_are_its_rises_even_with_a_point_missing():
         zoi.sensitivity_indices(ds.sortby("f"), "f")
 
 
+@pytest.mark.parametrize("span", [[2, 3], [2, 4], [1.5, 9.5], {"min": 1, "max": 6, "scale": "log"}])
+def test_morris_effects_of_whole_numbers_follow_the_jumps_that_were_made(span):
+    pytest.importorskip("SALib")
+    ranges = {"placement.count": span, "growth.rate": [1, 2]}
+    ds = zoi.sweep(swept({"time.end": 0}, design="morris", samples=10, parameters=ranges))
+    count = np.log(ds["placement.count"]) if "scale" in span else ds["placement.count"]
+    ds["f"] = count - 3 * ds["growth.rate"]
+    found, rise = zoi.sensitivity_indices(ds, "f"), np.ptp(count.values)
+    np.testing.assert_allclose([found.mu, found.sigma], [[rise, -3], [0, 0]], atol=1e-12)
+
+
 def test_without_salib_the_install_line_is_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "SALib.analyze.morris", None)
     with pytest.raises(zoi.MissingExtraError, match=r"zoi-rs\[sensitivity\]"):

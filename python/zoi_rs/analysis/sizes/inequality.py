@@ -97,7 +97,7 @@ def statistics_rows(sizes: Floats) -> dict[str, Floats]:
 
 
 def gini(sizes: ArrayLike, *, corrected: bool = False) -> float:
-    """Return the Gini coefficient, Σᵢⱼ |sᵢ − sⱼ| / (2 n² mean). NaN sizes are skipped.
+    """Return the Gini coefficient, ``Σᵢⱼ |sᵢ − sⱼ| / (2 n² mean)``. NaN sizes are skipped.
 
     `corrected` multiplies it by n / (n − 1), which removes most of the bias of a small sample.
     """

@@ -20,18 +20,26 @@ def _first_peak(curves: Floats) -> NDArray[np.intp]:
     return index
 
 
-def _percentiles(draws: Floats, tail: Floats) -> tuple[Floats, Floats]:
+def _deviation(draws: Floats) -> Floats:
+    return np.sqrt(mean((draws - mean(draws)[:, None]) ** 2))
+
+
+def _limits(draws: Floats, estimate: Floats, stretch: Floats, possible: Floats) -> list[Floats]:
+    """Percentiles, or a t interval where that is wider: few replicates give few distinct draws."""
+    from scipy.special import ndtr
+
     ordered, last = np.sort(draws), np.maximum(present(draws) - 1, 0)
-    rank = np.floor(np.nan_to_num(tail) * last).astype(int)
-    blank = 0 * tail
-    return pick(ordered, rank) + blank, pick(ordered, last - rank) + blank
+    rank = np.floor(np.nan_to_num(ndtr(-stretch)) * last).astype(int)
+    half = stretch * _deviation(draws)
+    return [
+        np.minimum(pick(ordered, rank), np.maximum(estimate - half, smallest(possible))),
+        np.maximum(pick(ordered, last - rank), np.minimum(estimate + half, largest(possible))),
+    ]
 
 
 def _bootstrap(
     gini: Floats, size: Floats, time: Floats, confidence: float, resamples: int, seed: int
 ) -> dict[str, Floats]:
-    from scipy.special import ndtr
-
     points, replicates, records = gini.shape
     curve = mean_curve(gini)
     count = present(gini, axis=1).max(axis=-1)
@@ -40,25 +48,30 @@ def _bootstrap(
     chances = np.full(replicates, 1 / replicates)
     weights = np.random.default_rng(seed).multinomial(replicates, chances, resamples).astype(float)
     gini = np.where(np.isnan(curve)[:, None], np.nan, gini)
-    found = np.empty((5, points))
+    size, peak, place = size + 0 * gini, largest(curve), _first_peak(curve)
+    size_at_peak = pick(mean(size, axis=1), place)
+    found = np.empty((6, points))
     for block in blocks(points, resamples * max(records, replicates)):
         curves = weighted_curves(gini[block], weights)
         index = _first_peak(curves)
         peaks = pick(curves, index)
         sizes = np.take_along_axis(size[block], index[:, None, :], axis=-1)
         sizes = ratio(np.nansum(sizes * weights.T, 1), (~np.isnan(sizes) * weights.T).sum(1))
-        tail = ndtr(-stretch[block])
-        found[0, block] = stretch[block] * np.sqrt(mean((peaks - mean(peaks)[:, None]) ** 2))
-        found[1:3, block] = _percentiles(sizes + 0 * peaks, tail)
-        found[3:5, block] = _percentiles(time[index] + 0 * peaks, tail)
-    return {
-        "peak_gini_low": np.maximum(largest(curve) - found[0], 0),
-        "peak_gini_high": np.minimum(largest(curve) + found[0], 1),
-        "size_at_peak_low": found[1],
-        "size_at_peak_high": found[2],
-        "time_at_peak_low": found[3],
-        "time_at_peak_high": found[4],
-    }
+        half = stretch[block] * _deviation(peaks)
+        # Noise raises a maximum, in the result as in its resamples.
+        bias = np.maximum(mean(peaks - pick(curves, place[block, None] + 0 * index)), 0)
+        found[:2, block] = peak[block] - bias - half, peak[block] + half
+        seen = size[block].reshape(len(peaks), -1)
+        found[2:4, block] = _limits(sizes + 0 * peaks, size_at_peak[block], stretch[block], seen)
+        times = time[index] + 0 * peaks
+        found[4:, block] = _limits(
+            times, time[place[block]], stretch[block], time + 0 * curve[block]
+        )
+    found[:2] = found[:2].clip(0, 1)
+    names = ("peak_gini", "size_at_peak", "time_at_peak")
+    return dict(
+        zip((f"{name}_{end}" for name in names for end in ("low", "high")), found, strict=True)
+    )
 
 
 def peak_inequality(

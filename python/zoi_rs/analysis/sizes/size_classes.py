@@ -88,8 +88,12 @@ def _rates(
     plants, deaths = sums(np.ones(len(start))), sums(np.isnan(end))
     log_growth = np.log(ratio(np.where(end > 0, end, np.nan), start))
     mortality = _pooled(deaths, plants, confidence)
-    if binomial and confidence is not None:
-        mortality[1:] = _wilson(mortality[0], plants.sum(axis=0), confidence)
+    if confidence is not None:
+        low, high = _wilson(mortality[0], plants.sum(axis=0), confidence)
+        if not binomial:
+            # Where deaths or survivors are rare, replicates often agree by chance.
+            low, high = np.minimum(low, mortality[1]), np.maximum(high, mortality[2])
+        mortality[1:] = low, high
     mortality = [np.clip(values, 0, 1) for values in mortality]
     estimates = {
         "mortality": mortality,
@@ -183,8 +187,9 @@ def snapshot_rates(
     """Give mortality and growth by size class, from each snapshot to the next (`end_time`).
 
     `bins` is a number of equally wide classes, laid anew over each snapshot's sizes, or fixed
-    edges. Replicates are pooled, and intervals come from the spread between them. Plants that
-    are thinned out in an interval do not count in it.
+    edges. Replicates are pooled, and intervals come from the spread between them; that of
+    mortality is at least as wide as Wilson's. Plants that are thinned out in an interval do not
+    count in it.
     """
     require(ds)
     names = ["plant_size", "snapshot", *(["death_cause"] if "death_cause" in ds else [])]

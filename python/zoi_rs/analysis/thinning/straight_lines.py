@@ -1,11 +1,13 @@
 """Fit many straight lines at once, along the last axis, skipping NaN."""
 
+from statistics import NormalDist
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.analysis.plumbing.nan_arithmetic import largest, mean, pick, present, ratio, smallest
+from zoi_rs.analysis.plumbing.replicates import blocks
 
 Method = Literal["ols", "sma", "quantile"]
 METHODS = get_args(Method)
@@ -63,3 +65,51 @@ def fit_lines(x: Floats, y: Floats, method: Method = "ols", quantile: float = 0.
     varies = largest(y) - smallest(y) > _ROUNDING
     r_squared = np.minimum(ratio(xy**2, xx * yy * varies), 1)
     return Lines(slope, y_mean + offset - slope * x_mean, r_squared)
+
+
+def _resampled_errors(
+    x: Floats, y: Floats, method: Method, quantile: float, resamples: int, seed: int
+) -> Floats:
+    """By the jackknife, in groups if there are many pairs. A quantile needs the bootstrap."""
+    n, random = len(x), np.random.default_rng(seed)
+    count = resamples if method == "quantile" else min(n, resamples)
+    groups, draws = random.permutation(n) % count, np.empty((2, count))
+    for block in blocks(count, n):
+        numbers = np.arange(count)[block]
+        if method == "quantile":
+            chosen = random.integers(n, size=(len(numbers), n))
+            draws[:, block] = fit_lines(x[chosen], y[chosen], method, quantile)[:2]
+        else:
+            draws[:, block] = fit_lines(np.where(groups == numbers[:, None], np.nan, x), y, method)[
+                :2
+            ]
+    variance = mean((draws - mean(draws)[:, None]) ** 2)
+    return np.sqrt(variance * (1 if method == "quantile" else count - 1))
+
+
+def _normal_errors(x: Floats, y: Floats, method: Method, quantile: float) -> Floats:
+    """For normal scatter of one width. For "sma" they are those of Warton et al. (2006)."""
+    n, least_squares = len(x), fit_lines(x, y)
+    line = fit_lines(x, y, "sma") if method == "sma" else least_squares
+    variance, own_variance = (
+        ((y - each.intercept - each.slope * x) ** 2).sum() / (n - 2)
+        for each in (least_squares, line)
+    )
+    of_slope = variance / (n * x.var())
+    errors: Floats = np.sqrt([of_slope, own_variance / n + x.mean() ** 2 * of_slope])
+    if method == "quantile":
+        errors *= np.sqrt(quantile * (1 - quantile)) / NormalDist().pdf(
+            NormalDist().inv_cdf(quantile)
+        )
+    return errors
+
+
+def standard_errors(
+    x: Floats, y: Floats, method: Method, quantile: float, resamples: int, seed: int
+) -> Floats:
+    """Return those of one line's slope and intercept, on n − 2 degrees of freedom.
+
+    Theory falls short where scatter is uneven, and resampling where pairs are few: take the larger.
+    """
+    resampled = _resampled_errors(x, y, method, quantile, resamples, seed)
+    return np.fmax(_normal_errors(x, y, method, quantile), resampled)

@@ -27,7 +27,14 @@ from zoi_rs.analysis.plumbing.replicates import (
     weighted_curves,
 )
 from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units
-from zoi_rs.analysis.thinning.straight_lines import METHODS, MIN_POINTS, Lines, Method, fit_lines
+from zoi_rs.analysis.thinning.straight_lines import (
+    METHODS,
+    MIN_POINTS,
+    Lines,
+    Method,
+    fit_lines,
+    standard_errors,
+)
 from zoi_rs.errors import InputError, warn
 
 Number = Literal["auto", "census", "effective"]
@@ -256,8 +263,9 @@ def fit_thinning_line(
 ) -> xr.Dataset:
     """Fit one thinning line through measured pairs of density and mean size.
 
-    The options are those of `thinning_line`. Pairs with NaN are skipped. The intervals resample
-    pairs, so they assume independent plots and are too narrow for repeated censuses of one.
+    The options are those of `thinning_line`. Pairs with NaN are skipped. The t intervals take the
+    larger of the textbook and the resampled standard error. They assume independent plots, and are
+    too narrow for repeated censuses of one.
     """
     _check_method(method, quantile)
     densities, sizes = arguments.as_sizes(density, "density"), arguments.as_sizes(size, "size")
@@ -275,15 +283,12 @@ def fit_thinning_line(
         )
     found = line._asdict()
     if confidence is not None:
-        tail = (1 - arguments.fraction(confidence, "confidence")) / 2
-        random = np.random.default_rng(arguments.whole_number(seed, "seed", 0))
-        draws = np.empty((arguments.whole_number(resamples, "resamples", 20, 100_000), 3))
-        for block in blocks(len(draws), len(x)):
-            chosen = random.integers(len(x), size=(len(draws[block]), len(x)))
-            draws[block] = np.transpose(fit_lines(x[chosen], y[chosen], method, quantile))
-        for column, name in enumerate(("slope", "intercept")):
-            limits = np.nanquantile(draws[:, column], [tail, 1 - tail])
-            found[f"{name}_low"], found[f"{name}_high"] = limits
+        resamples = arguments.whole_number(resamples, "resamples", 20, 100_000)
+        seed = arguments.whole_number(seed, "seed", 0)
+        t = t_quantile(np.array(len(x) - 1), confidence)
+        errors = standard_errors(x, y, method, quantile, resamples, seed)
+        for name, half in zip(("slope", "intercept"), t * errors, strict=True):
+            found |= {f"{name}_low": found[name] - half, f"{name}_high": found[name] + half}
     labels = _line_labels(_relation("census", response, allometry))
     variables = {name: ((), value, label(name, labels)) for name, value in found.items()}
     return xr.Dataset(variables, attrs={"method": method, "response": response, "pairs": len(x)})

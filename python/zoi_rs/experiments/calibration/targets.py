@@ -2,7 +2,6 @@
 
 import math
 from itertools import accumulate
-from statistics import NormalDist
 
 from zoi_rs.errors import ScenarioError
 from zoi_rs.experiments.design.plan import AT_LAST_RECORD, Plan, make_plan
@@ -12,7 +11,7 @@ from zoi_rs.scenario.sections.calibration import Calibration, FieldTable, Patter
 
 _FEWEST_PLANTS = 5
 _MOST_PATTERNS = 1000
-_Z = NormalDist().inv_cdf(0.975)
+_TAIL = 0.025
 
 
 def _statistics(count: int, total: float, squares: float, differences: float) -> dict[str, float]:
@@ -46,6 +45,21 @@ def estimates(sizes: list[float]) -> dict[str, tuple[float, float]]:
     return found
 
 
+def confidence_limits(sizes: list[float]) -> dict[str, tuple[float, float]]:
+    """Return the 95% limits of the count and of `estimates`, for the stands that a plot samples."""
+    from scipy.special import gammaincinv, stdtrit
+
+    n = len(sizes)
+    found = {"count": (gammaincinv(n, _TAIL), gammaincinv(n + 1, 1 - _TAIL))}
+    for name, (value, error) in estimates(sizes).items():
+        # On a log scale, since a sample that misses the few large plants looks too precise as well.
+        factor = math.exp(max(stdtrit(n - 1, 1 - _TAIL) * error / value, 1e-9))
+        # A sample is less unequal than its stand.
+        bias = 1 if name == "mean_size" else n / (n - 1)
+        found[name] = value / factor, value * bias * factor
+    return found
+
+
 def _stand_patterns(
     field: FieldTable, stand: object, time: float | None, sizes: list[float]
 ) -> dict[str, Pattern]:
@@ -60,16 +74,19 @@ def _stand_patterns(
             f"{_FEWEST_PLANTS} or more with sizes above 0 that differ. Check the columns, or "
             "leave the stand out."
         )
-    found = estimates(sizes)
+    values = {name: value for name, (value, _) in estimates(sizes).items()} | {"count": len(sizes)}
+    if part := field.tolerance:
+        found = {name: (v - part * v, v + part * v) for name, v in values.items()}
+    else:
+        found = confidence_limits(sizes)
     if field.area is not None:
-        found["density"] = len(sizes) / field.area, math.sqrt(len(sizes)) / field.area
+        found["density"] = found["count"][0] / field.area, found["count"][1] / field.area
     usual = ["density"] * (field.area is not None) + ["mean_size"] * (time is not None) + ["gini"]
     patterns = {}
     for statistic in field.statistics or usual:
-        value, error = found[statistic]
-        margin = field.tolerance * value if field.tolerance else max(_Z * error, 1e-9 * value)
-        where = {"mean_size": found["mean_size"][0]} if time is None else {"time": time}
-        limits = {"statistic": statistic, "min": value - margin, "max": value + margin}
+        where = {"mean_size": values["mean_size"]} if time is None else {"time": time}
+        low, high = map(float, found[statistic])
+        limits = {"statistic": statistic, "min": low, "max": high}
         patterns[f"{statistic}{place}"] = Pattern.model_validate(limits | where)
     return patterns
 

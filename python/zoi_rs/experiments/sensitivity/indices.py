@@ -1,5 +1,7 @@
 """Morris and Sobol indices, by SALib."""
 
+import math
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,12 @@ import xarray as xr
 from zoi_rs._extras import require
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.replicates import t_quantile
 from zoi_rs.errors import InputError, warn
 from zoi_rs.experiments.design import unit_samples
 from zoi_rs.experiments.sensitivity.responses import Table, is_constant, response
 from zoi_rs.experiments.sweeps import recorded_points
+from zoi_rs.scenario.sections.sweep import Range
 
 _RESAMPLES = 200
 # SALib takes a seed of 0 to mean none.
@@ -38,6 +42,30 @@ def _analysed(method: str, x: Floats, y: Floats, confidence: float) -> Any:
     if method == "morris":
         return analyze(problem, x, y, num_levels=unit_samples.MORRIS_LEVELS, **options)
     return analyze(problem, y, calc_second_order=False, **options)
+
+
+def _positions(ds: xr.Dataset, key: str, span: Range, drawn: Floats) -> Floats:
+    """Return where in its range each value lies. A whole number is not quite where it was drawn."""
+    if key not in ds.coords or ds[key].dtype.kind not in "iu":
+        return drawn
+    scale = np.log if span.scale == "log" else np.asarray
+    low, high = scale([float(math.ceil(span.min)), float(math.floor(span.max))])
+    positions: Floats = (scale(ds[key].values.astype(float)) - low) / (high - low)
+    return positions.reshape(drawn.shape)
+
+
+def _with_even_jumps(y: Floats, drawn: Floats, positions: Floats) -> Floats:
+    """Scale each step of the trajectories to the jump that was drawn, which SALib assumes."""
+    intended, made = (np.abs(np.diff(x, axis=1)).sum(axis=-1) for x in (drawn, positions))
+    steps = np.diff(y, axis=-1) * intended / made
+    return np.concatenate([y[..., :1], steps], axis=-1).cumsum(axis=-1)
+
+
+def _limits(name: str, centre: Floats, half: Floats) -> tuple[Floats, Floats]:
+    if name == "first_order":
+        return centre - half, centre + half
+    # A mean of skewed values from 0 up is more often too low than too high.
+    return np.maximum(centre - half, 0), centre * np.exp(half / np.where(centre > 0, centre, 1))
 
 
 def sensitivity_indices(
@@ -68,6 +96,10 @@ def sensitivity_indices(
     table, samples = Table(values, keys), points.design.samples or 0
     x = np.reshape(unit_samples.unit_sample(points.design, points.seed), (samples, -1, len(keys)))
     y = table.y.reshape(len(table.y), samples, -1)
+    if method == "morris":
+        spans = enumerate(points.design.parameters.items())
+        positions = [_positions(ds, key, span, x[..., n]) for n, (key, span) in spans]
+        y = _with_even_jumps(y, x, np.stack(positions, axis=-1))
     whole = np.isfinite(y).all(axis=-1)
     names = _SALIB_NAMES[method]
     estimate, margin = np.full((2, len(names), len(y), len(keys)), np.nan)
@@ -86,12 +118,17 @@ def sensitivity_indices(
         )
     elif np.isnan(estimate).all():
         warn(f"{variable} is the same at every point, so its indices are NaN.")
+    # SALib's margins are for many samples.
+    count = whole.sum(axis=1, keepdims=True)
+    margin *= t_quantile(count, confidence) * np.sqrt(count / np.maximum(count - 1, 1))
+    margin /= NormalDist().inv_cdf((1 + confidence) / 2)
     units = str(values.attrs.get("units", "1")) if method == "morris" else "1"
     found = {}
     for name, centre, half in zip(names, estimate, margin, strict=True):
         found[name] = (centre, _LABELS[name], units)
         if name in _WITH_INTERVAL:
-            found[f"{name}_low"] = (centre - half, f"{_LABELS[name]}, lower limit", units)
-            found[f"{name}_high"] = (centre + half, f"{_LABELS[name]}, upper limit", units)
+            low, high = _limits(name, centre, half)
+            found[f"{name}_low"] = (low, f"{_LABELS[name]}, lower limit", units)
+            found[f"{name}_high"] = (high, f"{_LABELS[name]}, upper limit", units)
     found["samples"] = (whole.sum(axis=1), "samples used", "1")
     return table.dataset(found, "parameter", keys).assign_attrs(method=method)

@@ -76,7 +76,7 @@ def _bars(ax: Axes, case: xr.Dataset, name: str, is_first: bool) -> None:
     values, error = case[name].values, None
     text = style.label(_NAMES[name], case[name])
     if f"{name}_high" in case:
-        error = case[f"{name}_high"].values - values
+        error = np.abs([case[f"{name}_{end}"].values - values for end in ("low", "high")])
     elif name == "coefficient":
         freedom = case["points"].item() - np.isfinite(values).sum() - 1
         error = stdtrit(freedom, 0.975) * case["standard_error"].values

@@ -107,7 +107,7 @@ def test_without_h5py_a_large_result_is_saved_all_the_same(tmp_path, large, monk
 def test_any_array_comes_back_from_its_chunks(tmp_path_factory, shape, dtype, group):
     path, dims = tmp_path_factory.mktemp("chunks") / "r.nc", [*"abcd"][: len(shape)]
     values = np.random.default_rng(1).integers(0, 100, shape).astype(dtype)
-    ds = xr.Dataset({name: (dims, values) for name in ("v", "é")})
+    ds = xr.Dataset(dict.fromkeys(("v", "é"), (dims, values)))
     ds["turned"], ds["lazy"] = ds.v.T, ds.v.chunk(4)
     ds["sparse"] = ds.v.where(ds.v > 80)
     with pytest.MonkeyPatch.context() as patch:

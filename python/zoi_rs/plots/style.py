@@ -27,6 +27,16 @@ LABEL_POINTS, SMALL_POINTS = 9, 8
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def dress(ax: Axes) -> None:
+    """Give axes the look that all figures share."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(which="both", labelsize=SMALL_POINTS)
+    ax.set_prop_cycle(color=COLOURS)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(LABEL_POINTS)
+        axis.get_offset_text().set_fontsize(SMALL_POINTS)
+
+
 def new_panels(
     rows: int = 1, columns: int = 1, inches: tuple[float, float] = PANEL_INCHES
 ) -> NDArray[Any]:
@@ -34,12 +44,7 @@ def new_panels(
     size = (columns * inches[0], rows * inches[1])
     _, axes = plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)
     for ax in axes.flat:
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.tick_params(which="both", labelsize=SMALL_POINTS)
-        ax.set_prop_cycle(color=COLOURS)
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.label.set_fontsize(LABEL_POINTS)
-            axis.get_offset_text().set_fontsize(SMALL_POINTS)
+        dress(ax)
     return np.asarray(axes.ravel())
 
 

@@ -1,4 +1,4 @@
-"""After xarray has selected from, summed, chunked or joined results, a method is right or refuses."""
+"""On results that xarray has selected from, chunked or joined, a method is right or refuses."""
 
 import matplotlib.pyplot as plt
 import numpy as np

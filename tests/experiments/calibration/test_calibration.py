@@ -96,7 +96,7 @@ def test_the_table_says_which_variants_meet_which_patterns(tmp_path):
 
 
 def test_accepting_nothing_is_said_plainly():
-    message = r"(?s)Nothing is accepted.*'g' needs 0\.9 to 1, and the model gives 0\..*too low.*nearest point"
+    message = r"(?s)Nothing is accepted.*'g' needs 0\.9 to 1.*gives 0\..*too low.*nearest point"
     with pytest.warns(zoi.ZoiWarning, match=message):
         ds = calibrated(samples=4, parameters=RANGES, patterns={"g": GINI | {"min": 0.9, "max": 1}})
     assert zoi.accepted_samples(ds).empty

@@ -8,7 +8,20 @@ _Floats = NDArray[np.float64]
 
 __version__: str
 CAUSES: list[str]
+MEASURES: list[str]
 
+class FormulaError(ValueError):
+    """Its args: the key, the formula, the start and end of the place, the problem, choices."""
+
+def check_formulas(written: str) -> list[str]: ...
+def calculate(text: str, columns: dict[str, _Floats]) -> _Floats: ...
+def evaluate(
+    settings: str,
+    stems: tuple[_Floats, _Floats, _Floats, _Floats],
+    columns: dict[str, _Floats],
+    threads: int,
+    level: str,
+) -> list[_Floats]: ...
 def vector_levels() -> list[str]: ...
 def simulate(
     settings: str,
@@ -16,7 +29,7 @@ def simulate(
     threads: int,
     level: str,
     progress: Callable[[int], object] | None,
-) -> dict[str, NDArray[Any]]: ...
+) -> dict[str, Any]: ...
 def zone_shares(
     rule: str,
     columns: tuple[_Floats, _Floats, _Floats, _Floats],

@@ -10,7 +10,9 @@ from zoi_rs.cli.console import JsonOption, ScenarioArgument, SetOption, print_js
 def _without_tables(settings: Any) -> Any:
     if not isinstance(settings, dict):
         return settings
-    is_read = "path" in settings
+    is_read = isinstance(settings.get("path"), str) and isinstance(
+        settings.get("values"), list | dict
+    )
     return {k: _without_tables(v) for k, v in settings.items() if not (is_read and k == "values")}
 
 
@@ -18,10 +20,12 @@ def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption
     """Check a scenario, with every point of a sweep, and print it with defaults filled in."""
     from zoi_rs.errors import ScenarioError
     from zoi_rs.experiments.preflight import check_experiments
-    from zoi_rs.scenario.building.consistency import cautions
+    from zoi_rs.scenario.building.cautions import cautions
     from zoi_rs.scenario.derived.memory import check_memory
     from zoi_rs.scenario.files import yaml_text
     from zoi_rs.scenario.files.loading import load_with_changes, parse_assignments
+    from zoi_rs.simulation.duration import duration_notes, kernel_pairs
+    from zoi_rs.simulation.machine import thread_count
 
     scenario = load_with_changes(file, parse_assignments(changes))
     try:
@@ -29,6 +33,8 @@ def check(file: ScenarioArgument, changes: SetOption = None, as_json: JsonOption
         notes = check_experiments(scenario)
     except ScenarioError as error:
         raise ScenarioError(f"{file}: {error}") from None
+    if not (scenario.sweep or scenario.calibration):
+        notes += duration_notes(kernel_pairs(scenario), thread_count(None))
     for caution in dict.fromkeys([*cautions(scenario), *notes]):
         typer.echo(f"Note: {caution}", err=True)
     settings = _without_tables(scenario.to_dict())

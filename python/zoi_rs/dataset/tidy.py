@@ -12,12 +12,13 @@ from zoi_rs._files import PathLike
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.fielddata import write_csv
 
-Table = Literal["stand", "plants", "sizes", "deaths"]
+Table = Literal["stand", "plants", "sizes", "deaths", "species"]
 
 # What tells apart the rows of each table, after a sweep's dimensions and the replicate.
 _ROW_DIMENSIONS = {
     "stand": ("time",),
     "plants": ("snapshot", "plant"),
+    "species": ("time", "species"),
     "sizes": ("time", "size_bin"),
     "deaths": ("time", "cause"),
 }
@@ -28,12 +29,15 @@ def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
     """Return one of a result's tables. A sweep's settings become leading columns.
 
     "stand" has a row for each replicate and time, "sizes" for each size bin of those and "deaths"
-    for each cause. "plants" has a row for each living plant in each snapshot.
+    for each cause. "species" has one for each species of those, with a column `deaths_CAUSE` for
+    each cause. "plants" has a row for each living plant in each snapshot.
     """
     if table not in get_args(Table):
         raise InputError(f"There is no table {table!r}. {suggest(table, get_args(Table))}")
     if table == "plants":
         return _plants(ds)
+    if table == "species":
+        return _species(ds)
     if table == "stand":
         others = RUN_DIMENSIONS - {"replicate", "time"}
         stand = {
@@ -59,13 +63,26 @@ def to_csv(ds: xr.Dataset, path: PathLike, table: Table = "stand") -> None:
     write_csv(to_tidy(ds, table), path)
 
 
+def _species(ds: xr.Dataset) -> pd.DataFrame:
+    columns: dict[Hashable, xr.Variable] = {}
+    for name, values in ds.data_vars.items():
+        if name == "species_deaths" and "cause" in values.dims:
+            for number, cause in enumerate(ds["cause"].values.tolist()):
+                columns[f"deaths_{cause}"] = values.variable.isel(cause=number)
+        elif str(name).startswith("species_") and "size_bin" not in values.dims:
+            columns[str(name).removeprefix("species_")] = values.variable
+    if not columns:
+        raise InputError("The result holds no series by species. The scenario needs `species`.")
+    return _long_table(ds, "species", columns)
+
+
 def _plants(ds: xr.Dataset) -> pd.DataFrame:
     if "plant_size" not in ds:
         raise InputError(
             "The table of plants needs snapshots, which the result does not hold. Set "
             "output.snapshots to a list of times, 'auto' or 'all' and run the scenario again."
         )
-    names = [name for name in ds.data_vars if str(name).startswith(("plant_", "death_"))]
+    names = [name for name in ds.data_vars if str(name).startswith(("plant_", "birth_", "death_"))]
     columns = {name: ds[name].variable for name in names}
     living = ds["plant_size"].variable.notnull()
     plants = _long_table(ds, "plants", columns, living).rename(columns={"snapshot": "time"})

@@ -10,9 +10,8 @@ from zoi_rs.scenario.building import consistency
 from zoi_rs.scenario.building.merging import over_preset, plain, with_changes
 from zoi_rs.scenario.building.messages import explain
 from zoi_rs.scenario.building.presets import DEFAULT_MODEL
-from zoi_rs.scenario.sections.fields import Section
 from zoi_rs.scenario.sections.settings import Settings
-from zoi_rs.scenario.sections.tables import TableSection
+from zoi_rs.scenario.sections.tables import tables_of
 
 
 class Scenario(Settings):
@@ -80,10 +79,12 @@ def without_experiments(scenario: Scenario) -> Scenario:
     return scenario.from_dict({k: v for k, v in given if k not in ("sweep", "calibration")})
 
 
-def _keep_tables(given: dict[str, Any], section: Section) -> None:
+def _keep_tables(given: dict[str, Any], scenario: Scenario) -> None:
     """Put the values that were read into `given`, so that changes do not read files again."""
-    if isinstance(section, TableSection):
-        given["values"] = section.__dict__["values"]
-    for key, inner in given.items():
-        if isinstance(inner, dict) and isinstance(part := section.__dict__.get(key), Section):
-            _keep_tables(inner, part)
+    for keys, table in tables_of(scenario):
+        section: Any = given
+        for key in keys:
+            named = section.items() if isinstance(section, dict) else ()
+            section = next((inner for name, inner in named if str(name) == key), None)
+        if isinstance(section, dict) and section.keys() & {"path", "values"}:
+            section["values"] = table.__dict__["values"]

@@ -1,6 +1,6 @@
 """Run replicates and shape the engine's columns into arrays."""
 
-import math
+import json
 from collections.abc import Callable
 from typing import Any
 
@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from zoi_rs import _core
 from zoi_rs.scenario import Scenario
-from zoi_rs.scenario.derived.plants import expected_count, mapped_stems
+from zoi_rs.scenario.derived.memory import population_limits
+from zoi_rs.scenario.derived.plants import expected_count
+from zoi_rs.scenario.derived.populations import has_recruitment, mapped_stems, species_names
 from zoi_rs.scenario.derived.schedule import Schedule, schedule_of
-from zoi_rs.scenario.sections.placement import StemMap
+from zoi_rs.scenario.derived.written import plant_outputs, summed_outputs
 from zoi_rs.simulation.machine import vector_level
 from zoi_rs.simulation.settings import engine_settings
-from zoi_rs.simulation.variables import VARIABLES, variable_names
+from zoi_rs.simulation.variables import causes_of, variables_of
 
 Arrays = dict[str, NDArray[Any]]
+NO_PLANT = -2
 # Fewer plants than this are never split between threads.
 _PLANTS_PER_THREAD = 256
 
@@ -25,8 +28,7 @@ def times_of(schedule: Schedule, steps: ArrayLike) -> NDArray[np.float64]:
     """Return stand ages, rounded so that three steps of 0.1 are 0.3 and `sel` finds them."""
     time = schedule.time
     times = time.start + np.asarray(steps, dtype=np.float64) * time.step
-    decimals = 12 - math.floor(math.log10(max(time.end, time.step)))
-    rounded: NDArray[np.float64] = times.round(decimals) if abs(decimals) <= 22 else times
+    rounded = times if schedule.decimals is None else times.round(schedule.decimals)
     return np.where(np.asarray(steps) == schedule.steps, time.end, rounded)
 
 
@@ -40,36 +42,73 @@ def run_arrays(
 
     `progress` gets the fraction done about twenty times a second; if it raises, the run stops.
     """
-    schedule, count = schedule_of(scenario), len(replicates)
-    steps = max(count * schedule.steps, 1)
-    plants = expected_count(scenario)
+    count, settings = len(replicates), engine_settings(scenario)
+    steps = max(count * schedule_of(scenario).steps, 1)
+    if has_recruitment(scenario):
+        settings["limits"] = population_limits(scenario, min(threads, count))
+    else:
+        threads = min(threads, count * (1 + int(expected_count(scenario)) // _PLANTS_PER_THREAD))
     columns = _core.simulate(
-        engine_settings(scenario),
+        json.dumps(settings),
         (replicates.start, replicates.stop),
-        min(threads, count * (1 + int(plants) // _PLANTS_PER_THREAD)),
+        threads,
         vector_level(),
         None if progress is None else lambda done: progress(done / steps),
     )
-    sizes = {"replicate": count, "time": schedule.records, "cause": len(_core.CAUSES)}
-    sizes["size_bin"] = columns["size_counts"].size // columns["count"].size
+    arrays = _series(scenario, columns, count)
+    species = [_series(scenario, own, count) for own in columns["species"]]
+    for name in species[0] if species else ():
+        arrays[f"species_{name}"] = np.stack([own[name] for own in species], axis=2)
     if "plant_x" in columns:
-        sizes["plant"] = columns["plant_x"].size // count
-        sizes["snapshot"] = schedule.snapshots
-        columns["death_time"] = times_of(schedule, columns.pop("death_step"))
-    arrays = {
-        name: columns[name].reshape([sizes[dim] for dim in VARIABLES[name].dims])
-        for name in variable_names(scenario)
-    }
-    if "plant_x" in arrays:
-        _restore_positions(scenario, arrays)
+        arrays |= _plants(scenario, columns, count)
+    return {name: arrays[name] for name in variables_of(scenario)}
+
+
+def _series(scenario: Scenario, columns: dict[str, Any], replicates: int) -> Arrays:
+    shape = (replicates, schedule_of(scenario).records)
+    arrays = {name: columns[name].reshape(shape) for name in ("count", "births", *_core.MEASURES)}
+    arrays["size_counts"] = columns["size_counts"].reshape(*shape, -1)
+    arrays["deaths"] = columns["deaths"].reshape(*shape, -1)[..., : len(causes_of(scenario))].copy()
+    names = summed_outputs(scenario)
+    for number, name in enumerate(names):
+        total = arrays[f"total_{name}"] = columns["totals"][number :: len(names)].reshape(shape)
+        with np.errstate(invalid="ignore"):
+            arrays.setdefault(f"mean_{name}", total / arrays["count"])
     return arrays
 
 
-def _restore_positions(scenario: Scenario, arrays: Arrays) -> None:
-    if isinstance(scenario.placement, StemMap):
-        arrays["plant_x"][:] = mapped_stems(scenario.placement).x
-        arrays["plant_y"][:] = mapped_stems(scenario.placement).y
-    else:
-        left, bottom = scenario.plot.origin or (0, 0)
-        arrays["plant_x"] += left
-        arrays["plant_y"] += bottom
+def _plants(scenario: Scenario, columns: dict[str, Any], replicates: int) -> Arrays:
+    schedule, stems = schedule_of(scenario), mapped_stems(scenario)
+    shape, mapped = (replicates, columns["plant_x"].size // replicates), len(stems.x)
+
+    def column(name: str, usual: float = np.nan) -> NDArray[Any]:
+        """The engine leaves a column empty if all its values are the usual one."""
+        return columns[name].reshape(shape) if columns[name].size else np.full(shape, usual)
+
+    arrays = {name: column(name) for name in ("plant_x", "plant_y", "death_size")}
+    arrays["death_cause"] = columns["death_cause"].reshape(shape)
+    arrays["death_time"] = times_of(schedule, column("death_step"))
+    origin = scenario.plot.origin or (0, 0)
+    for name, corner, given in zip(("plant_x", "plant_y"), origin, (stems.x, stems.y), strict=True):
+        arrays[name] += corner
+        arrays[name][:, :mapped] = given
+    names = ("size", "share", *plant_outputs(scenario))
+    for name, values in zip(names, columns["snapshots"], strict=True):
+        arrays[f"plant_{name}"] = values.reshape(replicates, schedule.snapshots, shape[1])
+    wanted, exists = variables_of(scenario), arrays["death_cause"] != NO_PLANT
+    for name in ("plant_ground", "plant_parent"):
+        if name in wanted and name not in arrays:
+            arrays[name] = column(name)
+    if "birth_time" in wanted:
+        born = times_of(schedule, column("birth_step"))
+        born[exists & np.isnan(born)] = 0
+        born[:, : len(stems.birth_time)] = [time or 0 for time in stems.birth_time]
+        arrays["birth_time"] = born
+    if "plant_species" in wanted:
+        numbers = np.where(exists, column("plant_species", 0), -1).astype(np.intp)
+        arrays["plant_species"] = np.array([*species_names(scenario), ""])[numbers]
+    if "plant_label" in wanted:
+        labels = np.array(stems.label)
+        arrays["plant_label"] = np.zeros(shape, labels.dtype)
+        arrays["plant_label"][:, :mapped] = labels
+    return arrays

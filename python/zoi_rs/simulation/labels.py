@@ -9,9 +9,10 @@ import xarray as xr
 from zoi_rs import _core
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.derived.bins import bin_edges
+from zoi_rs.scenario.derived.populations import species_names
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.simulation.engine import Arrays, times_of
-from zoi_rs.simulation.variables import VARIABLES
+from zoi_rs.simulation.variables import Variable, causes_of, variables_of
 
 FORMAT_VERSION = 1
 
@@ -20,16 +21,17 @@ def _described(long_name: str, units: str = "1") -> dict[str, Any]:
     return {"long_name": long_name, "units": units}
 
 
-def variable_attributes(scenario: Scenario, name: str) -> dict[str, Any]:
-    variable, units = VARIABLES[name], scenario.units
-    attributes = _described(variable.long_name, variable.units.format_map(dict(units)))
+def variable_attributes(
+    scenario: Scenario, name: str, variable: Variable, causes: list[str]
+) -> dict[str, Any]:
+    attributes = _described(variable.long_name, variable.units.format_map(dict(scenario.units)))
     if name == "death_cause":
-        attributes["flag_values"] = np.arange(-2, len(_core.CAUSES), dtype=np.int8)
-        attributes["flag_meanings"] = " ".join(["no_plant", "alive", *_core.CAUSES])
+        attributes["flag_values"] = np.arange(-2, len(causes), dtype=np.int8)
+        attributes["flag_meanings"] = " ".join(["no_plant", "alive", *causes])
     return attributes
 
 
-def coordinates(scenario: Scenario, plants: int | None) -> dict[str, Any]:
+def coordinates(scenario: Scenario, plants: int | None, causes: list[str]) -> dict[str, Any]:
     """Return the coordinates of a result, with those of snapshots if `plants` is given."""
     schedule, units = schedule_of(scenario), scenario.units
     edges = np.array(bin_edges(scenario))
@@ -40,8 +42,10 @@ def coordinates(scenario: Scenario, plants: int | None) -> dict[str, Any]:
         "replicate": (np.arange(scenario.replicates), _described("replicate")),
         "time": (times_of(schedule, schedule.record_steps), _described("stand age", units.time)),
         "size_bin": (centres, size_class | {"bounds": "size_bin_bounds"}),
-        "cause": (np.array(_core.CAUSES), _described("cause of death")),
+        "cause": (np.array(causes), _described("cause of death")),
     }
+    if species := species_names(scenario):
+        labels["species"] = (np.array(species), _described("species"))
     if plants is not None:
         snapshots = times_of(schedule, schedule.snapshot_steps)
         labels["snapshot"] = (snapshots, _described("stand age at the snapshot", units.time))
@@ -70,8 +74,9 @@ def provenance(scenario: Scenario) -> dict[str, Any]:
 
 def to_dataset(scenario: Scenario, arrays: Arrays) -> xr.Dataset:
     plants = arrays["plant_x"].shape[1] if "plant_x" in arrays else None
+    causes = causes_of(scenario)
     variables = {
-        name: (VARIABLES[name].dims, values, variable_attributes(scenario, name))
-        for name, values in arrays.items()
+        name: (each.dims, arrays[name], variable_attributes(scenario, name, each, causes))
+        for name, each in variables_of(scenario).items()
     }
-    return xr.Dataset(variables, coordinates(scenario, plants), provenance(scenario))
+    return xr.Dataset(variables, coordinates(scenario, plants, causes), provenance(scenario))

@@ -8,9 +8,10 @@ import xarray as xr
 
 from zoi_rs.errors import InputError, ZoiWarning
 from zoi_rs.scenario import Scenario, ScenarioLike, as_scenario
-from zoi_rs.scenario.building.consistency import cautions
+from zoi_rs.scenario.building.cautions import cautions
 from zoi_rs.scenario.derived.memory import check_memory
 from zoi_rs.scenario.model import without_experiments
+from zoi_rs.simulation.duration import duration_notes, kernel_pairs
 from zoi_rs.simulation.engine import run_arrays
 from zoi_rs.simulation.labels import to_dataset
 from zoi_rs.simulation.machine import thread_count
@@ -55,7 +56,7 @@ def simulate(
         )
         scenario = without_experiments(scenario)
     check_memory(scenario, threads)
-    for caution in cautions(scenario):
+    for caution in [*cautions(scenario), *duration_notes(kernel_pairs(scenario), threads)]:
         warnings.warn(caution, ZoiWarning, stacklevel=2)
     arrays = run_arrays(scenario, range(scenario.replicates), threads, progress)
     if progress is not None:

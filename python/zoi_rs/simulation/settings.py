@@ -1,39 +1,46 @@
 """A scenario as the engine takes it: steps for times, and positions from the plot's corner."""
 
-import json
 from itertools import pairwise
 from typing import Any
 
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.derived.bins import bin_edges
+from zoi_rs.scenario.derived.fellings import fellings_by_step
 from zoi_rs.scenario.derived.levels import raster_cells, raster_levels, weather_levels
-from zoi_rs.scenario.derived.plants import mapped_stems
+from zoi_rs.scenario.derived.populations import Population, mapped_stems, populations
 from zoi_rs.scenario.derived.schedule import schedule_of
+from zoi_rs.scenario.derived.written import engine_geometry, uses_formulas, written
 from zoi_rs.scenario.sections.clock import step_at
 from zoi_rs.scenario.sections.fields import Section
-from zoi_rs.scenario.sections.placement import StemMap
 from zoi_rs.scenario.sections.resources import Raster, Series
-
-_PASSED_AS_THEY_ARE = {
-    *("seed", "plot", "sizes", "geometry"),
-    *("competition", "growth", "variation", "mortality"),
-}
+from zoi_rs.scenario.sections.stem_map import StemMap
 
 
 def _dump(section: Section) -> dict[str, Any]:
     return section.model_dump(mode="json")
 
 
-def _placement(scenario: Scenario) -> dict[str, Any]:
-    placement, plot = scenario.placement, scenario.plot
-    if not isinstance(placement, StemMap):
-        return _dump(placement)
-    stems, (left, bottom) = mapped_stems(placement), plot.origin or (0, 0)
-    return {
-        "kind": placement.kind,
+def _stem_map(scenario: Scenario) -> dict[str, Any]:
+    stems, plot = mapped_stems(scenario), scenario.plot
+    left, bottom = plot.origin or (0, 0)
+    return vars(stems) | {
+        "kind": "stem_map",
         "x": [min(x - left, plot.width) for x in stems.x],
         "y": [min(y - bottom, plot.height) for y in stems.y],
-        "size": stems.size,
+    }
+
+
+def _species(population: Population) -> dict[str, Any]:
+    """Mapped plants are left out: one stem map holds those of all species."""
+    placement, recruitment = population.placement, population.recruitment
+    sections = ("sizes", "growth", "variation", "mortality")
+    settings: dict[str, Any] = {key: _dump(getattr(population, key)) for key in sections}
+    if recruitment:
+        sizes = _dump(recruitment.sizes or population.sizes)
+        settings["recruitment"] = _dump(recruitment) | {"sizes": sizes}
+    return settings | {
+        "placement": {"kind": "stem_map"} if isinstance(placement, StemMap) else _dump(placement),
+        "geometry": engine_geometry(population),
     }
 
 
@@ -57,25 +64,31 @@ def _weather(scenario: Scenario) -> dict[str, Any]:
     return {"kind": weather.kind, "levels": weather_levels(weather), "period": weather.period}
 
 
-def engine_settings(scenario: Scenario) -> str:
-    """Return the JSON that the engine reads. The scenario must have a seed."""
-    time, schedule = scenario.time, schedule_of(scenario)
-    return json.dumps(
-        {
-            **scenario.model_dump(mode="json", include=_PASSED_AS_THEY_ARE),
-            "schedule": {
-                **_dump(time),
-                "steps": schedule.steps,
-                "steps_per_record": schedule.steps_per_record,
-                "snapshot_steps": schedule.snapshot_steps,
-            },
-            "placement": _placement(scenario),
-            "ground": _ground(scenario),
-            "weather": _weather(scenario),
-            "thinnings": [
-                {**_dump(thinning), "step": step_at(time, thinning.time, "time")}
-                for thinning in scenario.management.thinnings
-            ],
-            "bin_borders": bin_edges(scenario)[1:-1],
-        }
-    )
+def engine_settings(scenario: Scenario) -> dict[str, Any]:
+    """Return what the engine reads, as JSON types. The scenario must have a seed."""
+    time, schedule, everyone = scenario.time, schedule_of(scenario), populations(scenario)
+    species = [_species(each) for each in everyone]
+    settings = {
+        **scenario.model_dump(mode="json", include={"seed", "plot", "competition"}),
+        **species[0],
+        "species": species if everyone[0].name else [],
+        "schedule": {
+            **_dump(time),
+            "steps": schedule.steps,
+            "steps_per_record": schedule.steps_per_record,
+            "snapshot_steps": schedule.snapshot_steps,
+            "ticks": None if schedule.decimals is None else 10.0**schedule.decimals,
+        },
+        "ground": _ground(scenario),
+        "weather": _weather(scenario),
+        "thinnings": [
+            {**_dump(thinning), "step": step_at(time, thinning.time, "time")}
+            for thinning in scenario.management.thinnings
+        ],
+        "fellings": list(fellings_by_step(scenario).items()),
+        "formulas": written(scenario) if uses_formulas(scenario) else None,
+        "bin_borders": bin_edges(scenario)[1:-1],
+    }
+    if everyone[0].name or isinstance(scenario.placement, StemMap):
+        settings["placement"] = _stem_map(scenario)
+    return settings

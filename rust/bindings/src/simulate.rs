@@ -3,7 +3,9 @@
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use zoi_core::{Competition, Error, Level, MEASURES, Output, Plot, Runtime, Scenario, from_json};
+use zoi_core::{
+    Competition, Error, Level, MEASURES, Output, Plot, Runtime, Scenario, Series, from_json,
+};
 
 use crate::supervise::{Column, copied, supervise, to_python};
 
@@ -18,7 +20,7 @@ fn vector_levels() -> Vec<&'static str> {
     Level::available().into_iter().map(Level::name).collect()
 }
 
-fn runtime(threads: usize, level: &str) -> PyResult<Runtime> {
+pub fn runtime(threads: usize, level: &str) -> PyResult<Runtime> {
     let found = Level::available().into_iter().find(|known| known.name() == level);
     let level =
         found.ok_or_else(|| to_python(Error::Invalid(format!("no vector level {level}"))))?;
@@ -39,19 +41,14 @@ fn simulate<'py>(
         Some(progress) => progress.call1(py, (runtime.steps_done(),)).map(drop),
         None => Ok(()),
     };
-    let Output { series, plants } = supervise(py, &runtime, poll, || {
+    let Output { series, species, plants } = supervise(py, &runtime, poll, || {
         let scenario: Scenario = from_json(settings)?;
         zoi_core::simulate(&runtime, &scenario, replicates.0..replicates.1)
     })?;
 
-    // NumPy takes over each vector's memory; nothing is copied.
-    let columns = PyDict::new(py);
-    columns.set_item("count", series.count.into_pyarray(py))?;
-    for (name, values) in MEASURES.into_iter().zip(series.measures) {
-        columns.set_item(name, values.into_pyarray(py))?;
-    }
-    columns.set_item("size_counts", series.size_counts.into_pyarray(py))?;
-    columns.set_item("deaths", series.deaths.into_pyarray(py))?;
+    let columns = series_columns(py, series)?;
+    let species = species.into_iter().map(|series| series_columns(py, series));
+    columns.set_item("species", species.collect::<PyResult<Vec<_>>>()?)?;
     if let Some(plants) = plants {
         for (name, values) in [
             ("plant_x", plants.x),
@@ -59,13 +56,30 @@ fn simulate<'py>(
             ("plant_ground", plants.ground),
             ("death_step", plants.death_step),
             ("death_size", plants.death_size),
-            ("plant_size", plants.size),
-            ("plant_share", plants.share),
+            ("plant_species", plants.species),
+            ("plant_parent", plants.parent),
+            ("birth_step", plants.birth_step),
         ] {
             columns.set_item(name, values.into_pyarray(py))?;
         }
         columns.set_item("death_cause", plants.death_cause.into_pyarray(py))?;
+        let snapshots = plants.snapshots.into_iter().map(|column| column.into_pyarray(py));
+        columns.set_item("snapshots", snapshots.collect::<Vec<_>>())?;
     }
+    Ok(columns)
+}
+
+/// NumPy takes over each vector's memory; nothing is copied.
+fn series_columns(py: Python<'_>, series: Series) -> PyResult<Bound<'_, PyDict>> {
+    let columns = PyDict::new(py);
+    columns.set_item("count", series.count.into_pyarray(py))?;
+    for (name, values) in MEASURES.into_iter().zip(series.measures) {
+        columns.set_item(name, values.into_pyarray(py))?;
+    }
+    columns.set_item("size_counts", series.size_counts.into_pyarray(py))?;
+    columns.set_item("deaths", series.deaths.into_pyarray(py))?;
+    columns.set_item("births", series.births.into_pyarray(py))?;
+    columns.set_item("totals", series.totals.into_pyarray(py))?;
     Ok(columns)
 }
 

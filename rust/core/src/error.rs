@@ -31,6 +31,24 @@ pub enum Error {
          Raise placement.gap."
     )]
     GroupsMeet { radius: f64, gap: f64 },
+    #[error("{message}")]
+    Formula { time: f64, message: String },
+    #[error(
+        "The population explodes: it has passed {0} plants. Let deaths or establishment depend \
+         on crowding, or lower the seeds. If it is meant to grow so far, raise \
+         recruitment.max_plants, which free memory also caps."
+    )]
+    TooManyPlants(usize),
+    #[error(
+        "Too many plants have lived: {0} is the most that can be numbered and kept in memory. \
+         Leave out output.snapshots, or lower time.end or replicates."
+    )]
+    TooManyBirths(u32),
+    #[error(
+        "The population explodes: over {0:e} seeds fall in one step. Lower recruitment.seeds or \
+         rain, or count only the seeds that germinate."
+    )]
+    TooManySeeds(f64),
     #[error("Cannot start threads: {0}. Ask for fewer.")]
     Threads(#[from] rayon::ThreadPoolBuildError),
     #[error("Replicate {replicate}, time {time}: {source}")]

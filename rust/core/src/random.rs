@@ -1,7 +1,7 @@
 //! Random streams keyed by what they are for, so that no draw depends on threads or on other draws.
 
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::StandardNormal;
+use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 /// The numbers are part of every result: never reorder them.
@@ -17,6 +17,12 @@ pub enum Purpose {
     Thinning = 8,
     Ground = 9,
     Weather = 10,
+    MappedSizes = 11,
+    Parameters = 12,
+    ReplicateParameters = 13,
+    Start = 14,
+    Draws = 15,
+    Births = 16,
 }
 
 /// A point in the tree seed → replicate → purpose → step → plant.
@@ -62,6 +68,16 @@ pub fn uniform(generator: &mut impl Rng) -> f64 {
 #[inline]
 pub fn normal(generator: &mut impl Rng) -> f64 {
     generator.sample(StandardNormal)
+}
+
+#[inline]
+pub fn exponential(generator: &mut impl Rng) -> f64 {
+    generator.sample(Exp1)
+}
+
+/// A number for the draws that belong to a name, so that other names do not change them.
+pub fn stream_number(name: &str) -> u64 {
+    name.bytes().fold(Key(0), |key, byte| key.child(byte.into())).bits()
 }
 
 /// Turns standard normal values into lognormal ones with mean 1.

@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use crate::competition::Competition;
 use crate::error::{Error, Result};
-use crate::mortality::Fate;
-use crate::record::{PlantRecords, Recorder, Series};
+use crate::model::Model;
+use crate::record::{PlantRecorder, PlantRecords, Recorder, Series};
 use crate::runtime::{Runtime, lock};
 use crate::scenario::Scenario;
 use crate::space::Plot;
@@ -15,13 +15,17 @@ use crate::step::{Replicate, check_shares};
 
 pub struct Output {
     pub series: Series,
+    /// The series of each species, if the scenario has species.
+    pub species: Vec<Series>,
     /// Present if the scenario asks for snapshots.
     pub plants: Option<PlantRecords>,
 }
 
 pub fn simulate(runtime: &Runtime, scenario: &Scenario, replicates: Range<u64>) -> Result<Output> {
+    let model = scenario.model()?;
     let count = replicates.end.saturating_sub(replicates.start) as usize;
-    let series = Mutex::new(Series::zeros(scenario, count));
+    let zeros = (0..=scenario.species.len()).map(|_| Series::zeros(scenario, count));
+    let series = Mutex::new(zeros.collect::<Vec<_>>());
     let plants = Mutex::new((0..count).map(|_| None).collect::<Vec<_>>());
     let failure: Mutex<Option<(usize, Error)>> = Mutex::new(None);
     let queue = Mutex::new(replicates.enumerate());
@@ -29,10 +33,12 @@ pub fn simulate(runtime: &Runtime, scenario: &Scenario, replicates: Range<u64>) 
     let next = || lock(&failure).is_none().then(|| lock(&queue).next()).flatten();
     let work = |_| {
         while let Some((slot, number)) = next() {
-            match run_replicate(runtime, scenario, number) {
-                Ok(output) => {
-                    lock(&series).set(slot, &output.series);
-                    lock(&plants)[slot] = output.plants;
+            match run_replicate(runtime, scenario, model.as_ref(), number) {
+                Ok((recorders, of_plants)) => {
+                    for (all, one) in lock(&series).iter_mut().zip(&recorders) {
+                        all.set(slot, &one.series);
+                    }
+                    lock(&plants)[slot] = of_plants;
                 }
                 Err(error) => {
                     // Report the first replicate that fails, whichever thread got there first.
@@ -56,55 +62,84 @@ pub fn simulate(runtime: &Runtime, scenario: &Scenario, replicates: Range<u64>) 
     if let Some((_, error)) = lock(&failure).take() {
         return Err(error);
     }
-    let snapshots = scenario.schedule.snapshot_steps.len();
     let parts = lock(&plants).drain(..).flatten().collect();
-    let plants = (snapshots > 0).then(|| PlantRecords::join(parts, snapshots));
-    Ok(Output { series: std::mem::take(&mut lock(&series)), plants })
+    let plants = (!scenario.schedule.snapshot_steps.is_empty()).then(|| PlantRecords::join(parts));
+    let mut species = std::mem::take(&mut *lock(&series));
+    Ok(Output { series: species.remove(0), species, plants })
 }
 
-fn run_replicate(runtime: &Runtime, scenario: &Scenario, number: u64) -> Result<Output> {
+/// Returns the records of the whole stand and of each species, and those of single plants.
+fn run_replicate(
+    runtime: &Runtime,
+    scenario: &Scenario,
+    model: Option<&Model>,
+    number: u64,
+) -> Result<(Vec<Recorder>, Option<PlantRecorder>)> {
     let schedule = &scenario.schedule;
     let during = |step: u32| {
-        move |error| Error::During {
-            replicate: number,
-            time: (schedule.start + f64::from(step) * schedule.step) as f32,
-            source: Box::new(error),
+        move |error| {
+            let time = match error {
+                Error::Formula { time, .. } => time,
+                _ => schedule.start + f64::from(step) * schedule.step,
+            };
+            Error::During { replicate: number, time: time as f32, source: Box::new(error) }
         }
     };
-    let mut replicate = Replicate::new(runtime, scenario, number).map_err(during(0))?;
-    let snapshots = schedule.snapshot_steps.len();
-    let mut plants = (snapshots > 0).then(|| PlantRecords::new(&replicate.stand, snapshots));
-    let mut recorder = Recorder::default();
+    let mut replicate = Replicate::new(runtime, scenario, model, number).map_err(during(0))?;
+    let mut plants = (!schedule.snapshot_steps.is_empty())
+        .then(|| PlantRecorder::new(&replicate.stand, scenario.has_recruitment()));
+    let of_species = (0..scenario.species.len() as u32).map(Some);
+    let mut recorders: Vec<_> = [None].into_iter().chain(of_species).map(Recorder::new).collect();
+    let (mut summed, mut outputs) =
+        model.map(|model| (model.summed.blank(), model.of_plants.blank())).unwrap_or_default();
+    let complete = |recorders: &mut [Recorder]| {
+        recorders.iter_mut().for_each(|one| one.complete(runtime, &scenario.bin_borders));
+    };
     for step in 0..=schedule.steps {
         runtime.check()?;
-        let complete_record = || recorder.complete(runtime, &scenario.bin_borders);
         runtime
-            .beside(replicate.stand.len(), complete_record, || replicate.advance(step))
+            .beside(replicate.stand.len(), || complete(&mut recorders), || replicate.advance(step))
             .map_err(during(step))?;
-        let (stand, fates) = (&replicate.stand, &replicate.fates);
-        for (plant, &fate) in fates.iter().enumerate().filter(|&(_, &fate)| fate != Fate::Alive) {
-            recorder.note_death(fate, stand.size[plant]);
-            if let Some(plants) = &mut plants {
-                plants.note_death(stand.id[plant], step, fate, stand.size[plant]);
-            }
+        let Replicate { stand, outlook, deaths, births, weather, .. } = &mut replicate;
+        for recorder in &mut recorders {
+            recorder.note(deaths, births, (step > 0).then_some(*weather));
         }
-        replicate.bury();
-        if step > 0 {
-            recorder.note_weather(replicate.weather);
-            runtime.advance(1);
+        if let Some(plants) = &mut plants {
+            deaths.iter().for_each(|death| plants.note_death(death, step));
+            births
+                .iter()
+                .for_each(|birth| plants.note_birth(birth, step, scenario.kinds().len() > 1));
         }
+        runtime.advance(u64::from(step > 0));
         if schedule.is_recorded(step) {
-            recorder.record(runtime, &replicate.stand);
+            if let Some(model) = model {
+                outlook.fill(stand, &model.summed, &mut summed).map_err(during(step))?;
+            }
+            recorders.iter_mut().for_each(|recorder| recorder.record(runtime, stand, &summed));
         }
-        if let (Some(plants), Ok(snapshot)) =
-            (&mut plants, schedule.snapshot_steps.binary_search(&step))
-        {
-            let (stand, shares) = replicate.with_shares().map_err(during(step))?;
-            plants.take_snapshot(snapshot, stand, shares);
+        if let (Some(plants), Ok(_)) = (&mut plants, schedule.snapshot_steps.binary_search(&step)) {
+            if let Some(model) = model {
+                outlook.fill(stand, &model.of_plants, &mut outputs).map_err(during(step))?;
+            }
+            let mut columns = vec![&stand.size, outlook.shares(stand).map_err(during(step))?];
+            columns.extend(outputs.iter().map(Vec::as_slice));
+            plants.take_snapshot(&stand.id, &columns);
         }
     }
-    recorder.complete(runtime, &scenario.bin_borders);
-    Ok(Output { series: recorder.series, plants })
+    complete(&mut recorders);
+    Ok((recorders, plants))
+}
+
+/// The outputs for single plants of the starting stand, as it is placed.
+pub fn evaluate(runtime: &Runtime, scenario: &Scenario, replicate: u64) -> Result<Vec<Vec<f64>>> {
+    let Some(model) = scenario.model()? else { return Ok(Vec::new()) };
+    runtime.install(|| {
+        let Replicate { stand, mut outlook, .. } =
+            Replicate::new(runtime, scenario, Some(&model), replicate)?;
+        let mut columns = model.of_plants.blank();
+        outlook.fill(&stand, &model.of_plants, &mut columns)?;
+        Ok(columns.iter().map(|column| stand.in_placement_order(column)).collect())
+    })
 }
 
 /// The shares of plants given by their x, y, zone radius and weight.
@@ -117,7 +152,7 @@ pub fn zone_shares(
     runtime.install(|| {
         let stand = Stand::of_zones(runtime, plot, columns)?;
         let mut shares = vec![0.0; stand.len()];
-        rule.for_stand(&stand).of_all(runtime, &stand, &mut shares)?;
+        rule.for_stand(&stand.view()).of_all(runtime, &stand.view(), &mut shares)?;
         check_shares(&shares)?;
         Ok(stand.in_placement_order(&shares))
     })

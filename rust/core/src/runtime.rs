@@ -93,8 +93,28 @@ impl Runtime {
         items: &mut [T],
         work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
     ) -> Result<()> {
-        let length = if items.len() > CHUNK { CHUNK / 8 } else { CHUNK };
-        self.chunks(items, length, work)
+        self.chunks(items, self.fine_length(items.len()), work)
+    }
+
+    pub fn fine_length(&self, items: usize) -> usize {
+        if items > CHUNK && self.threads > 1 { CHUNK / 8 } else { CHUNK }
+    }
+
+    /// As [`Self::chunks`], for several columns of one length.
+    pub fn across(
+        &self,
+        mut columns: Vec<&mut [f64]>,
+        length: usize,
+        work: impl Fn(usize, &mut [&mut [f64]]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let tasks = columns.first().map_or(0, |column| column.len().div_ceil(length));
+        if tasks == 1 {
+            return self.check().and_then(|()| work(0, &mut columns));
+        }
+        let mut columns: Vec<_> = columns.into_iter().map(|all| all.chunks_mut(length)).collect();
+        let parts =
+            |task| (task, columns.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>());
+        self.each((0..tasks).map(parts), |(task, mut parts)| work(task * length, &mut parts))
     }
 
     /// Run `main`, and leave `side`, a pass over `items` items, to another thread meanwhile.

@@ -6,29 +6,40 @@ from dataclasses import dataclass
 from zoi_rs.errors import ScenarioError, suggest
 from zoi_rs.experiments.design.points import Points
 from zoi_rs.scenario import Scenario
-from zoi_rs.scenario.building.consistency import cautions
+from zoi_rs.scenario.building.cautions import cautions
 from zoi_rs.scenario.derived.bins import bin_edges
 from zoi_rs.scenario.derived.memory import available_bytes, needed_bytes
 from zoi_rs.scenario.derived.plants import expected_count
+from zoi_rs.scenario.derived.populations import species_names
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.scenario.sections.clock import Time
 from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure, Sweep
-from zoi_rs.simulation.variables import VARIABLES, variable_names
+from zoi_rs.simulation.duration import duration_notes, kernel_pairs
+from zoi_rs.simulation.variables import VARIABLES, Variable, causes_of, variables_of
 
 AT_LAST_RECORD = "peak_at_last_record"
 _RESERVED = {
     *(*VARIABLES, *PEAKS, *SLOPES, AT_LAST_RECORD, "failure", "point_seed", "variant", "sample"),
-    *("seed", "model", "replicates", "bounds", "size_bin_bounds"),
+    *("seed", "model", "replicates", "bounds", "size_bin_bounds", "species"),
     *(dim for variable in VARIABLES.values() for dim in variable.dims),
 }
-_CAUSES = 6
+_NEEDS = {
+    "weather": "resources.weather",
+    "plant_ground": "resources.ground and snapshots",
+    "births": "recruitment",
+    "birth_time": "recruitment and snapshots",
+    "plant_parent": "recruitment and snapshots",
+    "plant_species": "species and snapshots",
+    "plant_label": "a stem map with labels, and snapshots",
+}
 _ITEM_BYTES = {"count": 4, "size_counts": 4, "deaths": 4, "death_cause": 1}
 
 
 @dataclass(frozen=True)
 class Plan:
     points: Points
-    variables: list[str]
+    variables: dict[str, Variable]
+    causes: list[str]
     measures: dict[str, Measure]
     # The most that one point's run returns.
     point_bytes: float
@@ -61,25 +72,31 @@ _AXES: dict[str, tuple[Callable[[Scenario], Hashable], str, str]] = {
         "size bins",
         "Set output.size_bins to a list of edges",
     ),
+    "species": (
+        lambda scenario: tuple(species_names(scenario)),
+        "species",
+        "Give all points the same species, if need be with no plants",
+    ),
     "plant": (_snapshot_times, "snapshot times", "Set output.snapshots to a list of times"),
 }
 
 
-def _result_bytes(scenario: Scenario, names: Sequence[str]) -> float:
+def _result_bytes(scenario: Scenario, variables: Mapping[str, Variable]) -> float:
     bins = scenario.output.size_bins
     sizes = {
         "replicate": scenario.replicates,
         "time": schedule_of(scenario).records,
         "size_bin": bins if isinstance(bins, int) else len(bins) + 1,
-        "cause": _CAUSES,
+        "cause": len(causes_of(scenario)),
+        "species": len(species_names(scenario)),
         "plant": expected_count(scenario),
         "snapshot": schedule_of(scenario).snapshots,
     }
     total = 0.0
-    for name in names:
+    for name, variable in variables.items():
         # Arrays of plants are copied when a point has more plants than those before.
-        size = _ITEM_BYTES.get(name, 8) * (1.5 if "plant" in VARIABLES[name].dims else 1.0)
-        for dim in VARIABLES[name].dims:
+        size = _ITEM_BYTES.get(name, 8) * (1.5 if "plant" in variable.dims else 1.0)
+        for dim in variable.dims:
             size *= sizes[dim]
         total += size
     return total
@@ -126,60 +143,72 @@ def make_plan(
     With `keep` None, all variables are kept but those whose bins or snapshots differ.
     """
     first = points.scenario(0)
-    wanted = [name for name in VARIABLES if keep is None or name in keep]
-    dims = {dim for name in wanted for dim in VARIABLES[name].dims}
-    shared = {dim: axis[0](first) for dim, axis in _AXES.items() if dim in dims}
-    present: set[str] = set()
+    shared = {dim: axis[0](first) for dim, axis in _AXES.items()}
+    # For each dimension along which the points differ, the first that does.
+    uneven: dict[str, int] = {}
+    present: dict[str, Variable] = {}
+    causes = causes_of(first)
     notes = dict.fromkeys(points.cautions())
-    point_bytes = kept_bytes = working_bytes = 0.0
+    point_bytes = kept_bytes = working_bytes = pairs = 0.0
     # The last point goes early, since it often has every parameter at its other end.
     for checked, point in enumerate([0, points.count - 1, *range(1, points.count - 1)]):
         scenario = points.scenario(point)
         _check_comparable(points, point, scenario, first, measures)
-        for dim in [dim for dim, value in shared.items() if _AXES[dim][0](scenario) != value]:
-            _, axis, fix = _AXES[dim]
-            lost = [name for name in wanted if dim in VARIABLES[name].dims]
-            if keep is not None or dim == "time":
+        own = variables_of(scenario)
+        present |= own
+        wanted = {name: each for name, each in present.items() if keep is None or name in keep}
+        for dim in (dim for dim in shared if dim not in uneven):
+            if _AXES[dim][0](scenario) != shared[dim]:
+                uneven[dim], kept_bytes = point, 0.0
+        for dim, differing in uneven.items():
+            if any(dim in each.dims for each in wanted.values()) and (keep or dim == "time"):
+                _, axis, fix = _AXES[dim]
                 raise ScenarioError(
-                    f"sweep: the {axis} at {points.describe(point)} differ from those at "
+                    f"sweep: the {axis} at {points.describe(differing)} differ from those at "
                     f"{points.describe(0)}. {fix}, or list under sweep.keep only what has no "
                     f"{axis}, such as peak_gini."
                 )
-            left_out = f"so the result leaves out {', '.join(lost)}"
-            notes[f"The points differ in their {axis}, {left_out}. {fix}."] = None
-            wanted = [name for name in wanted if name not in lost]
-            del shared[dim]
-            kept_bytes = 0.0
-        names = variable_names(scenario)
-        present.update(names)
+        kept = {name: each for name, each in wanted.items() if uneven.keys().isdisjoint(each.dims)}
+        causes = max(causes, causes_of(scenario), key=len)
         if len(notes) < 5:
             notes |= dict.fromkeys(cautions(scenario))
-        point_bytes = max(point_bytes, _result_bytes(scenario, names))
-        kept_bytes = max(kept_bytes, _result_bytes(scenario, [n for n in wanted if n in present]))
+        pairs += kernel_pairs(scenario)
+        point_bytes = max(point_bytes, _result_bytes(scenario, own))
+        kept_bytes = max(kept_bytes, _result_bytes(scenario, kept))
         working_bytes = max(working_bytes, sum(needed_bytes(scenario, 1).values()))
         # An estimate from the first points refuses at once what would take minutes to check.
         if checked in (1, points.count - 1):
             _check_memory(points, kept_bytes + 8 * len(measures), working_bytes * threads)
-    if keep is not None and (absent := [name for name in wanted if name not in present]):
-        needs = {"weather": "resources.weather", "plant_ground": "resources.ground and snapshots"}
-        raise ScenarioError(
-            f"sweep.keep: no point has '{absent[0]}'. "
-            f"It needs {needs.get(absent[0], 'output.snapshots')}."
-        )
-    variables = [name for name in wanted if name in present]
-    return Plan(points, variables, dict(measures), point_bytes, list(notes))
+    for dim in uneven:
+        _, axis, fix = _AXES[dim]
+        if lost := ", ".join(name for name, each in wanted.items() if dim in each.dims):
+            left_out = f"so the result leaves out {lost}"
+            notes[f"The points differ in their {axis}, {left_out}. {fix}."] = None
+    for name in present.keys() & measures.keys():
+        raise ScenarioError(f"{points.kind}: a result uses the name '{name}'. Choose another.")
+    _check_present(keep or (), present)
+    order = dict.fromkeys([*VARIABLES, *kept])
+    variables = {name: kept[name] for name in order if name in kept}
+    notes |= dict.fromkeys(duration_notes(pairs, threads))
+    return Plan(points, variables, causes, dict(measures), point_bytes, list(notes))
+
+
+def _check_present(keep: Sequence[str], present: Mapping[str, Variable]) -> None:
+    for name in (name for name in keep if name not in present):
+        if name in VARIABLES:
+            needed = _NEEDS.get(name, "output.snapshots")
+            raise ScenarioError(f"sweep.keep: no point has '{name}'. It needs {needed}.")
+        choices = dict.fromkeys([*VARIABLES, *present, *PEAKS, *SLOPES])
+        raise ScenarioError(f"sweep.keep: '{name}' is not known. {suggest(name, choices)}")
 
 
 def plan_sweep(scenario: Scenario, threads: int) -> Plan:
     points = Points(scenario, "sweep")
     section = points.design
     assert isinstance(section, Sweep)
-    choices = [*VARIABLES, *PEAKS, *SLOPES]
-    for name in section.keep or ():
-        if name not in choices:
-            raise ScenarioError(f"sweep.keep: '{name}' is not known. {suggest(name, choices)}")
     for name in _RESERVED.intersection(section.measures):
         raise ScenarioError(f"sweep.measures.{name}: a result uses this name. Choose another.")
-    statistics = [name for name in section.keep or () if name not in VARIABLES]
+    statistics = [name for name in section.keep or () if name in (*PEAKS, *SLOPES)]
     measures = {name: Measure.model_validate({"statistic": name}) for name in statistics}
-    return make_plan(points, section.keep, measures | section.measures, threads)
+    keep = section.keep and [name for name in section.keep if name not in statistics]
+    return make_plan(points, keep, measures | section.measures, threads)

@@ -10,8 +10,9 @@ from zoi_rs.experiments.design import unit_samples
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.model import as_given, without_experiments
 from zoi_rs.scenario.sections.fields import Section
+from zoi_rs.scenario.sections.keys import OWN_NAME, masked
 from zoi_rs.scenario.sections.sweep import Design, design_sizes
-from zoi_rs.scenario.sections.tables import TableSection
+from zoi_rs.scenario.sections.tables import tables_of
 
 Kind = Literal["sweep", "calibration"]
 
@@ -23,16 +24,8 @@ def setting(scenario: Scenario, key: str) -> Any:
         if isinstance(value, tuple) and part.isdecimal() and int(part) < len(value):
             value = value[int(part)]
         else:
-            value = value.__dict__.get(part) if isinstance(value, Section) else None
+            value = dict(value).get(part) if isinstance(value, Section | dict) else None
     return value
-
-
-def _tables(section: Section, prefix: str = "") -> Iterator[tuple[str, TableSection]]:
-    for name, part in section:
-        if isinstance(part, TableSection):
-            yield f"{prefix}{name}", part
-        elif isinstance(part, Section):
-            yield from _tables(part, f"{prefix}{name}.")
 
 
 def _keys(changes: dict[str, Any], prefix: str = "") -> Iterator[str]:
@@ -98,8 +91,12 @@ class Points:
             raise ScenarioError(f"{where}: {error}") from None
 
     def _swept_kinds(self) -> list[str]:
+        paths = [key.split(".") for key in self.design.parameters]
+        # A layer or a parameter keeps its other keys when its kind changes.
         return [
-            key.removesuffix(".kind") for key in self.design.parameters if key.endswith(".kind")
+            ".".join(path[:-1])
+            for path in paths
+            if masked(path)[-1] == "kind" and OWN_NAME not in masked(path)[-2:]
         ]
 
     def cautions(self) -> list[str]:
@@ -118,7 +115,8 @@ class Points:
         if self.design.design == "factorial":
             return list(itertools.product(*parameters.values())).__getitem__
         whole = [
-            key.endswith(".count") or any(type(setting(v, key)) is int for v in self.variants)
+            masked(key.split("."))[-1] == "count"
+            or any(type(setting(v, key)) is int for v in self.variants)
             for key in parameters
         ]
         for (key, span), is_whole in zip(parameters.items(), whole, strict=True):
@@ -171,9 +169,10 @@ class Points:
         for (name, changes), scenario in zip(
             self.design.variants.items(), self.variants, strict=False
         ):
+            tables = {".".join(keys): table for keys, table in tables_of(scenario)}
             variants[name] = changes | {
                 f"{key}.values": table.model_dump(mode="json", exclude_none=True)["values"]
-                for key, table in _tables(scenario)
+                for key, table in tables.items()
                 if table.path and table != setting(self.base, key)
             }
         written = {key: value for key, value in as_given(self.base).items() if value is not None}

@@ -16,10 +16,8 @@ from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.derived.schedule import Schedule, schedule_of
 from zoi_rs.scenario.model import as_given
 from zoi_rs.scenario.sections.sweep import SERIES, Measure
-from zoi_rs.simulation.engine import Arrays, run_arrays, times_of
+from zoi_rs.simulation.engine import NO_PLANT, Arrays, run_arrays, times_of
 from zoi_rs.simulation.variables import VARIABLES
-
-NO_PLANT = -2
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Task:
     def of(cls, plan: Plan, numbers: list[int]) -> Self:
         changes = {point: plan.points.changes(point) for point in numbers}
         return cls(
-            as_given(plan.points.variant(numbers[0])), changes, plan.variables, plan.measures
+            as_given(plan.points.variant(numbers[0])), changes, list(plan.variables), plan.measures
         )
 
 
@@ -52,16 +50,15 @@ class Batch:
 
 def blank(name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> np.ndarray[Any, Any]:
     """Return an array that says: no such plant, or no such value."""
-    return np.full(
-        shape, NO_PLANT if name == "death_cause" else np.nan if dtype.kind == "f" else 0, dtype
-    )
+    nothing = {"f": np.nan, "U": ""}.get(dtype.kind, NO_PLANT if name == "death_cause" else 0)
+    return np.full(shape, nothing, dtype)
 
 
 def _stacked(name: str, runs: list[Arrays]) -> np.ndarray[Any, Any]:
     """Join points, padding those that have fewer plants or lack the variable."""
     found = [run[name] for run in runs if name in run]
     longest = max(found, key=lambda array: array.shape[-1])
-    stack = blank(name, (len(runs), *longest.shape), longest.dtype)
+    stack = blank(name, (len(runs), *longest.shape), np.result_type(*{a.dtype for a in found}))
     for row, run in zip(stack, runs, strict=True):
         if name in run:
             row[..., : run[name].shape[-1]] = run[name]

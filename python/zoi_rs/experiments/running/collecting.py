@@ -12,7 +12,6 @@ from zoi_rs.experiments.running.batches import Batch, blank
 from zoi_rs.scenario import Scenario
 from zoi_rs.simulation import labels
 from zoi_rs.simulation.engine import Arrays
-from zoi_rs.simulation.variables import VARIABLES
 
 # "{size}" and "{time}" stand for the scenario's units. Other settings are labelled as pure numbers.
 _UNITS = {
@@ -52,30 +51,36 @@ class Collected:
         whole[name][points, ..., : rows.shape[-1]] = rows
 
     def _widen(self, name: str, rows: Any, length: int = 0) -> None:
-        """Make room along the last axis, on which only the number of plants can differ."""
+        """Make room for more plants or causes on the last axis, or for longer text."""
         old, length = self.arrays.get(name), length or rows.shape[-1]
-        if old is None or old.shape[-1] < length:
-            self.arrays[name] = blank(name, (len(self.done), *rows.shape[1:-1], length), rows.dtype)
+        dtype = rows.dtype if old is None else np.result_type(old.dtype, rows.dtype)
+        if old is None or old.shape[-1] < length or old.dtype != dtype:
+            length = max(length, 0 if old is None else old.shape[-1])
+            self.arrays[name] = blank(name, (len(self.done), *rows.shape[1:-1], length), dtype)
             if old is not None:
                 self.arrays[name][..., : old.shape[-1]] = old
 
     def variables(self, first: Scenario) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the kept variables and their coordinates. Failed points are NaN."""
         names = [name for name in self.plan.variables if name in self.arrays]
-        of_plants = [name for name in names if "plant" in VARIABLES[name].dims]
+        of_plants = [name for name in names if "plant" in self.plan.variables[name].dims]
         plants = max((self.arrays[name].shape[-1] for name in of_plants), default=None)
-        for name in of_plants:
-            self._widen(name, self.arrays[name], plants or 0)
+        for name in names:
+            lengths = {"plant": plants, "cause": len(self.plan.causes)}
+            if length := lengths.get(self.plan.variables[name].dims[-1]):
+                self._widen(name, self.arrays[name], length)
         variables = {}
         for name in names:
             values = self.arrays.pop(name)
             if self.failures and values.dtype.kind in "iu" and name != "death_cause":
                 values = values.astype(np.float32 if values.max() < 2**24 else np.float64)
                 values[list(self.failures)] = np.nan
-            attributes = labels.variable_attributes(first, name)
-            variables[name] = self.unfolded(values, VARIABLES[name].dims, attributes)
-        dims = {dim for name in names for dim in VARIABLES[name].dims}
-        coords = labels.coordinates(first, plants).items()
+            attributes = labels.variable_attributes(
+                first, name, self.plan.variables[name], self.plan.causes
+            )
+            variables[name] = self.unfolded(values, self.plan.variables[name].dims, attributes)
+        dims = {dim for name in names for dim in self.plan.variables[name].dims}
+        coords = labels.coordinates(first, plants, self.plan.causes).items()
         return variables, {name: c for name, c in coords if name.removesuffix("_bounds") in dims}
 
     def unfolded(self, values: Any, dims: tuple[str, ...], attributes: Any) -> xr.Variable:
@@ -115,7 +120,8 @@ def level_array(levels: Any) -> Any:
 
 
 def _setting_label(key: str, scenario: Scenario) -> dict[str, str]:
-    unit = next((unit for unit, keys in _UNITS.items() if key in keys.split()), "1")
+    own = ".".join(key.split(".")[2:]) if key.startswith("species.") else key
+    unit = next((unit for unit, keys in _UNITS.items() if own in keys.split()), "1")
     return described(key, unit.format_map(dict(scenario.units)))
 
 

@@ -1,29 +1,37 @@
 """What can be settled or checked only with several sections at hand."""
 
 import math
+from collections.abc import Sequence
 
+from zoi_rs.errors import suggest
+from zoi_rs.scenario.building.formula_checks import check_formulas
+from zoi_rs.scenario.derived.fellings import fellings_by_step
 from zoi_rs.scenario.derived.levels import raster_cells
-from zoi_rs.scenario.derived.plants import expected_count, group_pitch, lattice_repeat, mapped_stems
+from zoi_rs.scenario.derived.plants import drawn_count, expected_count, group_pitch
+from zoi_rs.scenario.derived.populations import (
+    mapped_stems,
+    plain_geometry,
+    populations,
+    species_names,
+)
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.scenario.derived.size_range import size_ceiling
 from zoi_rs.scenario.limits import MAX_PLANTS, MAX_STEPS
 from zoi_rs.scenario.sections.clock import step_at
-from zoi_rs.scenario.sections.competition import Fon, Kernel, NoCompetition, ZoneRule
+from zoi_rs.scenario.sections.competition import Fon, MeanField, NoCompetition, ZoneRule
 from zoi_rs.scenario.sections.fields import refusal
-from zoi_rs.scenario.sections.placement import Groups, Lattice, Placement, StemMap
+from zoi_rs.scenario.sections.placement import Groups, Lattice, Placement, Rows
 from zoi_rs.scenario.sections.plot import Plot
 from zoi_rs.scenario.sections.resources import ConstantWeather, Raster, Series
 from zoi_rs.scenario.sections.settings import Settings
 
 
-def _fits(positions: tuple[float, ...], start: float, side: float) -> bool:
+def _fits(positions: Sequence[float], start: float, side: float) -> bool:
     slack = 1e-12 * (abs(start) + side)
     return not positions or (start <= min(positions) and max(positions) - start <= side + slack)
 
 
-def _axis_origin(
-    positions: tuple[float, ...], side: float, axis: int, given: float | None
-) -> float:
+def _axis_origin(positions: Sequence[float], side: float, axis: int, given: float | None) -> float:
     if not positions:
         return given or 0.0
     low, high = min(positions), max(positions)
@@ -44,20 +52,18 @@ def _axis_origin(
 
 def located_plot(scenario: Settings) -> Plot:
     """Return the plot with its origin filled in."""
-    plot, placement = scenario.plot, scenario.placement
-    origin = plot.origin or (0.0, 0.0)
-    if isinstance(placement, StemMap):
-        stems, given = mapped_stems(placement), plot.origin or (None, None)
-        origin = (
-            _axis_origin(stems.x, plot.width, 0, given[0]),
-            _axis_origin(stems.y, plot.height, 1, given[1]),
-        )
+    plot, stems = scenario.plot, mapped_stems(scenario)
+    given = plot.origin or (None, None)
+    origin = (
+        _axis_origin(stems.x, plot.width, 0, given[0]),
+        _axis_origin(stems.y, plot.height, 1, given[1]),
+    )
     return plot.model_copy(update={"origin": origin})
 
 
 def spaced_placement(scenario: Settings) -> Placement:
     """Return the placement, with the gap between groups filled in."""
-    groups, geometry, plot = scenario.placement, scenario.geometry, scenario.plot
+    groups, geometry, plot = scenario.placement, plain_geometry(scenario), scenario.plot
     if not isinstance(groups, Groups):
         return groups
     if not isinstance(scenario.competition, ZoneRule | NoCompetition):
@@ -70,6 +76,8 @@ def spaced_placement(scenario: Settings) -> Placement:
         ceiling = size_ceiling(scenario)
         if ceiling is None:
             raise refusal("placement.gap", "missing, and this growth rule has no largest size.")
+        if geometry is None:
+            raise refusal("placement.gap", "missing, and these crowns have no largest radius.")
         log_power = min(geometry.exponent * math.log(ceiling), 200)
         diameter = 2 * geometry.coefficient * math.exp(log_power) * max(geometry.zoi_scale, 1)
         groups = groups.model_copy(update={"gap": max(float(f"{1.1 * diameter:.2g}"), 1e-9)})
@@ -116,44 +124,60 @@ def _check_weather(scenario: Settings) -> None:
             )
 
 
-def check(scenario: Settings) -> None:
-    """Refuse settings that cannot go together."""
+def _check_counts(scenario: Settings) -> None:
+    plot = scenario.plot
     if (plants := expected_count(scenario)) > MAX_PLANTS:
-        key = "spacing" if isinstance(scenario.placement, Lattice | Groups) else "intensity"
+        most = max(populations(scenario), key=lambda each: drawn_count(each.placement, plot))
+        key = "spacing" if isinstance(most.placement, Lattice | Groups) else "intensity"
+        key = key if getattr(most.placement, key, None) else "count"
         raise refusal(
-            f"placement.{key}",
+            most.key("placement", key),
             f"this makes about {plants:.3g} plants; the limit is {MAX_PLANTS:,}. "
             "Change it, or use a smaller plot.",
         )
-    if isinstance(scenario.competition, Fon) and scenario.geometry.zoi_scale <= 1:
-        raise refusal(
-            "geometry.zoi_scale",
-            "must be above 1 with competition 'fon', whose field fades from the edge of the "
-            "crown to the edge of the zone.",
-        )
+    for each in populations(scenario):
+        if isinstance(each.placement, Rows) and plot.height / each.placement.spacing > MAX_STEPS:
+            raise refusal(each.key("placement", "spacing"), "this makes too many rows. Raise it.")
+        if isinstance(each.placement, Groups) and each.name:
+            raise refusal(each.key("placement", "kind"), "groups are for a single species.")
+
+
+def _check_geometry(scenario: Settings) -> None:
+    everyone = populations(scenario)
+    for each in everyone:
+        scale = each.geometry.zoi_scale
+        if isinstance(scenario.competition, Fon) and scale <= 1:
+            raise refusal(
+                each.key("geometry", "zoi_scale"),
+                "must be above 1 with competition 'fon', whose field fades from the edge of the "
+                "crown to the edge of the zone.",
+            )
+        if isinstance(scenario.competition, MeanField) and scale != everyone[0].geometry.zoi_scale:
+            raise refusal(
+                each.key("geometry", "zoi_scale"),
+                "must be the same for all species under 'mean_field'. Change their crowns instead.",
+            )
+        if each.growth.kind == "area_limited" and each.geometry.exponent is None:
+            raise refusal(
+                each.key("growth", "kind"),
+                "area_limited needs geometry.coefficient and geometry.exponent. With another "
+                "crown, write growth as a formula.",
+            )
+
+
+def check(scenario: Settings) -> None:
+    """Refuse settings that cannot go together."""
+    _check_counts(scenario)
+    _check_geometry(scenario)
     schedule_of(scenario)  # refuses snapshots that fall between steps
     for number, thinning in enumerate(scenario.management.thinnings):
         step_at(scenario.time, thinning.time, f"management.thinnings.{number}.time")
+        if thinning.species and thinning.species not in (names := species_names(scenario)):
+            advice = suggest(thinning.species, names) if names else "There is no `species` section."
+            key = f"management.thinnings.{number}.species"
+            raise refusal(key, f"'{thinning.species}' is not known. {advice}")
+    fellings_by_step(scenario)  # refuses trees that are not on the map
     if isinstance(scenario.resources.ground, Raster):
         _check_raster(scenario.resources.ground, scenario.plot)
     _check_weather(scenario)
-
-
-def cautions(scenario: Settings) -> list[str]:
-    """Return what is allowed but may not be meant."""
-    lattice, plot = scenario.placement, scenario.plot
-    is_spatial = isinstance(scenario.competition, ZoneRule | Kernel) or scenario.mortality.contact
-    if not (isinstance(lattice, Lattice) and plot.boundary == "torus" and is_spatial):
-        return []
-    axes = list(zip((plot.width, plot.height), lattice_repeat(lattice), strict=True))
-    left_over = [side - math.floor(side / repeat + 1e-9) * repeat for side, repeat in axes]
-    if max(left_over) < 0.01 * lattice.spacing:
-        return []
-    # Rounded up, since a side that is a hair short loses a whole row.
-    width, height = (
-        math.ceil(max(1, round(side / repeat)) * repeat * 1e4 - 1e-6) / 1e4 for side, repeat in axes
-    )
-    return [
-        f"The {lattice.kind} placement does not tile the torus, so plants at its edges have more "
-        f"room. A plot of {width:.10g} by {height:.10g} m has no seam."
-    ]
+    check_formulas(scenario)

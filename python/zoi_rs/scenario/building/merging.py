@@ -9,17 +9,23 @@ from zoi_rs.errors import ScenarioError
 from zoi_rs.scenario.building.presets import DEFAULT_MODEL, PRESETS
 from zoi_rs.scenario.limits import MAX_NESTING
 from zoi_rs.scenario.sections.clock import whole_steps
-from zoi_rs.scenario.sections.tables import SOURCE_KEYS
+from zoi_rs.scenario.sections.keys import OWN_NAME, is_opaque, is_source, masked
 
-# Giving one key of a pair withdraws the other.
+# Giving one of these keys withdraws the others.
 _ALTERNATIVES = {
-    "count": "intensity",
-    "intensity": "count",
-    "density": "fraction",
-    "fraction": "density",
+    "count": ("intensity",),
+    "intensity": ("count",),
+    "density": ("fraction",),
+    "fraction": ("density",),
+    "crown": ("coefficient", "exponent"),
+    "coefficient": ("crown",),
+    "exponent": ("crown",),
+    "next": ("rate",),
+    "rate": ("next",),
 }
-# Their own keys are dotted scenario keys, so they are replaced rather than merged.
-_OPAQUE_KEYS = frozenset({"values", "parameters", "variants", "patterns"})
+_OF_LATTICES = {"count": ("spacing",), "spacing": ("count",)}
+# In these, `kind` chooses the other keys.
+_SECTIONS_WITH_KINDS = ("placement", "sizes", "growth", "dispersal")
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -51,6 +57,10 @@ def _preset(given: Mapping[str, Any]) -> dict[str, Any]:
     return PRESETS.get(str(given.get("model")), PRESETS[DEFAULT_MODEL])
 
 
+def _withdrawn(kind: Any, key: Any) -> tuple[str, ...]:
+    return (_OF_LATTICES if kind in ("grid", "hexagonal") else _ALTERNATIVES).get(key, ())
+
+
 def _merged(base: Any, given: Any) -> Any:
     if not isinstance(base, dict):
         return given
@@ -60,9 +70,61 @@ def _merged(base: Any, given: Any) -> Any:
         return given
     if "kind" in base and given.get("kind", base["kind"]) != base["kind"]:
         return given
-    replaced = {key for key, other in _ALTERNATIVES.items() if given.get(other) is not None}
+    stated = [key for key, value in given.items() if value is not None]
+    replaced = {other for key in stated for other in _withdrawn(base.get("kind"), key)}
+    if "values" in stated or "path" in stated:
+        replaced |= {"values", "path"}
+    elif base.get("path") and any(is_source(("placement", key)) for key in stated):
+        replaced.add("values")
     kept = {key: value for key, value in base.items() if key not in replaced}
-    return kept | {key: _merged(base.get(key), value) for key, value in given.items()}
+    return kept | {key: _merged(kept.get(key), value) for key, value in given.items()}
+
+
+def _stated(section: Any) -> Any:
+    if not isinstance(section, dict):
+        return section
+    return {key: _stated(value) for key, value in section.items() if value is not None}
+
+
+def _species_over(common: dict[str, Any], own: Any) -> Any:
+    """Complete the sections that a species gives. An empty key means that of the rest."""
+    if not isinstance(own, dict):
+        return {} if own is None else own
+    own = _stated(own)
+    whole = {key: _merged(common.get(key), value) for key, value in own.items()}
+    whole |= {key: own[key] for key in ("parameters", "define") if key in own}
+    if isinstance(own.get("parameters"), dict) and isinstance(common.get("parameters"), dict):
+        for name, law in own["parameters"].items():
+            if isinstance(law, dict) and not law.keys() & {"kind", "column"}:
+                own["parameters"][name] = _merged(common["parameters"].get(name), law)
+    return whole
+
+
+def _name_columns(merged: dict[str, Any]) -> None:
+    """Tell each stem map which of its columns the parameters of its plants name."""
+
+    def wanted(parameters: Any) -> dict[str, str]:
+        laws = parameters.items() if isinstance(parameters, dict) else ()
+        return {
+            name: law["column"]
+            for name, law in laws
+            if isinstance(law, dict) and "kind" not in law and isinstance(law.get("column"), str)
+        }
+
+    def tell(owner: dict[str, Any], names: list[str]) -> None:
+        placement = owner.get("placement")
+        if isinstance(placement, dict) and placement.get("kind") == "stem_map":
+            owner["placement"] = placement | {"columns": list(dict.fromkeys(names)) or None}
+
+    common = wanted(merged.get("parameters"))
+    shared = list(common.values())
+    for own in merged["species"].values() if isinstance(merged.get("species"), dict) else ():
+        if isinstance(own, dict):
+            names = list(wanted(own.get("parameters")).values())
+            parameters = own.get("parameters") if isinstance(own.get("parameters"), dict) else {}
+            tell(own, [c for name, c in common.items() if name not in (parameters or {})] + names)
+            shared += names if "placement" not in own else []
+    tell(merged, shared)
 
 
 def _fit_to_step(time: dict[str, Any], given: dict[str, Any]) -> None:
@@ -83,35 +145,47 @@ def _fit_to_step(time: dict[str, Any], given: dict[str, Any]) -> None:
 def over_preset(given: dict[str, Any]) -> dict[str, Any]:
     """Fill every section from the preset that `given` names."""
     merged: dict[str, Any] = _merged(_preset(given), given)
+    if isinstance(species := given.get("species"), dict):
+        merged["species"] = {str(name): _species_over(merged, own) for name, own in species.items()}
+    _name_columns(merged)
     if isinstance(given.get("time"), dict):
         _fit_to_step(merged["time"], given["time"])
     return merged
 
 
+def _is_whole(path: tuple[str, ...], value: dict[Any, Any]) -> bool:
+    """Say whether a mapping replaces what is at `path`, rather than changing keys in it."""
+    is_entry = masked(path)[-2:] in (("parameters", OWN_NAME), ("layers", OWN_NAME))
+    return is_opaque(path) or (is_entry and bool(value.keys() & {"kind", "column"}))
+
+
 def _flattened(changes: Mapping[Any, Any], prefix: tuple[str, ...] = ()) -> list[tuple[Any, Any]]:
     flat = []
     for key, value in changes.items():
-        path = (*prefix, *str(key).split("."))
-        if isinstance(value, dict) and value and not _OPAQUE_KEYS.intersection(path):
+        path = (*prefix, *([str(key)] if prefix == ("species",) else str(key).split(".")))
+        if isinstance(value, dict) and value and not _is_whole(path, value):
             flat += _flattened(value, path)
         else:
             flat.append((path, value))
     return flat
 
 
-def _set(section: dict[str, Any], preset: Any, key: str, value: Any) -> None:
-    if key == "kind" and "kind" in preset and value != section.get("kind", preset["kind"]):
+def _set(section: dict[str, Any], preset: Any, path: tuple[str, ...], value: Any) -> None:
+    *parents, key = masked(path)
+    kind = section.get("kind", preset.get("kind"))
+    has_kinds = "kind" in preset or (bool(parents) and parents[-1] in _SECTIONS_WITH_KINDS)
+    if key == "kind" and has_kinds and kind not in (None, value):
         section.clear()
-    if key in SOURCE_KEYS and (key == "path" or section.get("path")):
+    if is_source(path) and (key == "path" or section.get("path")):
         section.pop("values", None)
     if key == "values":
         section.pop("path", None)
-    if key in _ALTERNATIVES and value is not None:
-        section.pop(_ALTERNATIVES[key], None)
-    if value != {} or key in _OPAQUE_KEYS:
-        section[key] = value
+    for other in _withdrawn(kind, key) if value is not None else ():
+        section.pop(other, None)
+    if value != {} or is_opaque(path):
+        section[path[-1]] = value
     else:
-        section.setdefault(key, value)
+        section.setdefault(path[-1], value)
 
 
 def _index(items: list[Any], path: tuple[str, ...], key: str) -> int:
@@ -125,9 +199,11 @@ def _index(items: list[Any], path: tuple[str, ...], key: str) -> int:
 def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return `given` with dotted keys set. A mapping as a value changes the keys that it holds."""
     changed: dict[str, Any] = plain(given)
+    if isinstance(changed.get("species"), dict):
+        changed["species"] = {str(name): own for name, own in changed["species"].items()}
     flat = _flattened(plain(changes))
     # A new model or kind resets what is below it, so it goes first.
-    flat.sort(key=lambda change: (change[0] != ("model",), change[0][-1] != "kind"))
+    flat.sort(key=lambda change: (change[0] != ("model",), masked(change[0])[-1] != "kind"))
     for path, value in flat:
         if len(path) > MAX_NESTING:
             raise ScenarioError(f"A key is nested more than {MAX_NESTING} deep.")
@@ -136,14 +212,16 @@ def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str,
         for depth, key in enumerate(path[:-1]):
             if isinstance(section, list):
                 key = _index(section, path, key)
-            elif key in _OPAQUE_KEYS and key != "values":
+            elif "values" not in path[: depth + 1] and is_opaque(path[: depth + 1]):
                 path = (*path[: depth + 1], ".".join(path[depth + 1 :]))
-            elif key == "read":
-                _set(section, {}, key, section.get(key))
+            elif masked(path)[depth] == "read":
+                _set(section, {}, path[: depth + 1], section.get(key))
             if isinstance(section, dict) and section.get(key) is None:
                 section[key] = {}
             section = section[key]
             preset = preset.get(key, {}) if isinstance(preset, dict) else {}
+            if depth == 1 and path[0] == "species":
+                preset = _merged(_preset(changed), changed | {"parameters": None})
             if not isinstance(section, dict | list):
                 owner = ".".join(path[: depth + 1])
                 raise ScenarioError(
@@ -154,5 +232,5 @@ def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str,
         if isinstance(section, list):
             section[_index(section, path, path[-1])] = value
         else:
-            _set(section, preset if isinstance(preset, dict) else {}, path[-1], value)
+            _set(section, preset if isinstance(preset, dict) else {}, path, value)
     return changed

@@ -21,6 +21,7 @@ _REQUIREMENTS = {
     "model_type": _SECTION,
     "dict_type": _SECTION,
     "model_attributes_type": "must be a section with a kind, such as {{kind: NAME}}",
+    "too_long": "must have at most {max_length} items",
     "greater_than": "must be above {gt}",
     "greater_than_equal": "must be at least {ge}",
     "less_than": "must be below {lt}",
@@ -37,7 +38,7 @@ def _key(location: tuple[int | str, ...], settings: Any) -> list[str]:
             isinstance(settings, list) and isinstance(part, int) and part < len(settings)
         ):
             settings = settings[part]
-        elif not isinstance(settings, dict) or part in settings.values():
+        elif not isinstance(settings, dict) or part in settings.values() or str(part)[:1] == "(":
             continue
         parts.append(str(part))
     return parts
@@ -79,6 +80,8 @@ def _describe(error: ErrorDetails, settings: Any) -> str:
         problem = f"{needed}, not {_shown(error['input'])}."
         if kind == "float_type" and re.fullmatch(r"-?\d+,\d+", str(error["input"])[:50]):
             problem += " Write numbers with a decimal point and no thousands mark."
+        elif kind == "float_type" and key[-2:-1] == ["parameters"]:
+            problem += " A formula belongs under `define`."
     return f"{'.'.join(key)}: {problem}" if key else str(problem)
 
 

@@ -72,5 +72,16 @@ _PAPERS: dict[str, dict[str, Any]] = {
     },
 }
 
-PRESETS = {name: {**_COMMON, **sections} for name, sections in _PAPERS.items()}
+_BLANK: dict[str, Any] = {
+    "units": {"size": "1", "time": "1"},
+    "plot": {"width": 100, "height": 100},
+    "time": {"step": 1, "end": 50, "record_every": 1},
+    "placement": {"kind": "random", "count": 100},
+    "sizes": {"kind": "equal", "value": 1},
+    "geometry": {},
+    "competition": {"kind": "none"},
+    "growth": {"kind": "formula", "rate": 0},
+}
+
+PRESETS = {name: _COMMON | sections for name, sections in (_PAPERS | {"custom": _BLANK}).items()}
 DEFAULT_MODEL = "wiegand"

@@ -3,6 +3,7 @@
 import math
 from decimal import Context, Decimal
 
+from zoi_rs.scenario.derived.populations import populations
 from zoi_rs.scenario.derived.size_range import size_ceiling, starting_range
 from zoi_rs.scenario.model import Scenario
 from zoi_rs.scenario.sections.competition import Saturation
@@ -22,7 +23,8 @@ def bin_edges(scenario: Scenario) -> list[float]:
     if top is None:
         rule = scenario.competition
         top = 10 * max(rule.capacity, largest) if isinstance(rule, Saturation) else 1e4 * largest
-    if top <= _LINEAR_RANGE * largest and scenario.growth.kind == "richards":
+    is_richards = all(each.growth.kind == "richards" for each in populations(scenario))
+    if top <= _LINEAR_RANGE * largest and is_richards:
         return [*(top * edge / wanted for edge in range(wanted)), math.inf]
     # Decimal arithmetic gives the same edges on every system.
     low, span = Decimal(smallest / 2), _DIGITS.ln(Decimal(2 * top / smallest))

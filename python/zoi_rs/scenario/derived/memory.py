@@ -8,14 +8,22 @@ import psutil
 
 from zoi_rs.errors import ScenarioError
 from zoi_rs.scenario.derived.plants import expected_count
+from zoi_rs.scenario.derived.populations import (
+    has_recruitment,
+    mapped_stems,
+    plain_geometry,
+    populations,
+    species_names,
+)
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.scenario.model import Scenario
 
 # Upper estimates from the engine's columns; docs/performance.md has measured peaks.
 _WORKING_BYTES_PER_PLANT = 250
 _LIST_BYTES_PER_PLANT = 150
-_BYTES_PER_RECORD = 112
+_BYTES_PER_RECORD = 128
 _BYTES_PER_KEPT_PLANT = 50
+_USUAL_MAX_PLANTS = 1_000_000
 
 
 def available_bytes() -> float:
@@ -48,23 +56,57 @@ def _control_group_caps() -> list[int]:
     return caps
 
 
+def _working_bytes(scenario: Scenario) -> float:
+    """Return the memory of one living plant."""
+    names = {name for each in populations(scenario) for name in each.parameters}
+    output = scenario.output
+    columns = len(names) + 5 * len(scenario.state or ()) + 12 * len(scenario.layers or ())
+    columns += sum(len(names or ()) for names in (output.plants, output.means, output.totals))
+    columns += 20 * has_recruitment(scenario)
+    lists = _LIST_BYTES_PER_PLANT * (scenario.time.method != "euler")
+    return _WORKING_BYTES_PER_PLANT + lists + 8 * columns
+
+
+def _kept_bytes(scenario: Scenario) -> float:
+    """Return the memory that a result takes for one plant of one replicate."""
+    snapshots, names = schedule_of(scenario).snapshots, species_names(scenario)
+    columns = 2 + len(scenario.output.plants or ()) + (plain_geometry(scenario) is None)
+    text = sum(4 * max(map(len, each), default=0) for each in (names, mapped_stems(scenario).label))
+    kept = _BYTES_PER_KEPT_PLANT + text + 24 * has_recruitment(scenario) + 8 * columns * snapshots
+    # Joining rows briefly holds one column twice.
+    return 1.5 * kept if snapshots else 0
+
+
 def needed_bytes(scenario: Scenario, threads: int) -> dict[str, float]:
     """Return the estimated memory of a run, by the advice that would lower each part."""
-    plants = expected_count(scenario)
-    time, output, replicates = scenario.time, scenario.output, scenario.replicates
+    plants, output, replicates = expected_count(scenario), scenario.output, scenario.replicates
     at_once = min(threads, replicates)
     bins = output.size_bins if isinstance(output.size_bins, int) else len(output.size_bins) + 1
-    schedule = schedule_of(scenario)
-    working = _WORKING_BYTES_PER_PLANT + _LIST_BYTES_PER_PLANT * (time.method != "euler")
-    kept = (_BYTES_PER_KEPT_PLANT + 16 * schedule.snapshots) * (schedule.snapshots > 0)
+    record = _BYTES_PER_RECORD + 4 * bins + 24 * len((output.means or ()) + (output.totals or ()))
+    records = schedule_of(scenario).records * (1 + 2 * len(species_names(scenario)))
     return {
-        "Use fewer plants (placement) or fewer threads": plants * working * at_once,
+        "Use fewer plants (placement) or fewer threads": plants
+        * _working_bytes(scenario)
+        * at_once,
         "Raise time.record_every, or lower replicates or output.size_bins": (
-            (replicates + 2 * at_once) * schedule.records * (_BYTES_PER_RECORD + 4 * bins)
+            (replicates + 2 * at_once) * records * record
         ),
-        # Joining replicates briefly holds one column twice.
         "List fewer output.snapshots, or lower replicates": (
-            replicates * plants * kept * (1.5 if replicates > 1 else 1)
+            replicates * plants * _kept_bytes(scenario)
+        ),
+    }
+
+
+def population_limits(scenario: Scenario, threads: int) -> dict[str, int]:
+    """Return how many plants may live at once in a replicate, and how many may ever live."""
+    usual = max(_USUAL_MAX_PLANTS, 10 * expected_count(scenario))
+    rules = [each.recruitment for each in populations(scenario) if each.recruitment]
+    given = [rule.max_plants for rule in rules if rule.max_plants is not None]
+    room = available_bytes() / 2
+    return {
+        "living": int(min(max(given, default=usual), room / _working_bytes(scenario) / threads)),
+        "numbered": int(
+            min(2**32 - 1, room / (scenario.replicates * _kept_bytes(scenario) or 1e-9))
         ),
     }
 

@@ -2,28 +2,20 @@
 
 import math
 
+from zoi_rs.scenario.derived.populations import mapped_stems, populations
 from zoi_rs.scenario.sections.placement import (
     Groups,
     Inhibition,
     Lattice,
     Matern2,
+    Placement,
     Random,
-    StemMap,
-    Stems,
+    Rows,
     Thomas,
 )
 from zoi_rs.scenario.sections.plot import Plot
 from zoi_rs.scenario.sections.settings import Settings
-
-
-def mapped_stems(placement: StemMap) -> Stems:
-    assert placement.values is not None
-    return placement.values
-
-
-def lattice_repeat(lattice: Lattice) -> tuple[float, float]:
-    """Return the width and height after which the pattern repeats."""
-    return lattice.spacing, lattice.spacing * (1 if lattice.kind == "grid" else math.sqrt(3))
+from zoi_rs.scenario.sections.stem_map import StemMap
 
 
 def group_pitch(groups: Groups) -> float:
@@ -38,21 +30,27 @@ def _cells(plot: Plot, width: float, height: float) -> float:
 
 def expected_count(scenario: Settings) -> float:
     """Return about how many plants, or candidates, are placed."""
-    plot = scenario.plot
-    match placement := scenario.placement:
+    drawn = sum(drawn_count(each.placement, scenario.plot) for each in populations(scenario))
+    return drawn + len(mapped_stems(scenario).x)
+
+
+def drawn_count(placement: Placement, plot: Plot) -> float:
+    match placement:
         case Random():
             return placement.count or (placement.intensity or 0) * plot.area
-        case Inhibition():
+        case Inhibition() | Rows():
             return placement.count
         case Matern2():
             return placement.intensity * plot.area
         case Thomas():
             return placement.intensity * plot.area * max(placement.mean_offspring, 1)
         case Lattice():
+            if placement.spacing is None:
+                return placement.count or 0
             rows_apart = placement.spacing * (1 if placement.kind == "grid" else 0.75**0.5)
             return _cells(plot, placement.spacing, rows_apart)
         case Groups():
             pitch = group_pitch(placement)
             return placement.members * _cells(plot, pitch, pitch)
         case StemMap():
-            return len(mapped_stems(placement).x)
+            return 0

@@ -20,6 +20,12 @@ class Schedule:
     _snapshots: tuple[int, ...] | None
 
     @property
+    def decimals(self) -> int | None:
+        """To how many places times are rounded, so that three steps of 0.1 are 0.3."""
+        decimals = 12 - math.floor(math.log10(max(self.time.end, self.time.step)))
+        return decimals if abs(decimals) <= 22 else None
+
+    @property
     def records(self) -> int:
         return math.ceil(self.steps / self.steps_per_record) + 1
 
@@ -47,6 +53,8 @@ def _schedule(time: Time, snapshots: str | tuple[float, ...]) -> Schedule:
     chosen: set[int] = set()
     if isinstance(snapshots, tuple):
         chosen = {step_at(time, when, "output.snapshots") for when in snapshots}
+    elif snapshots == "last":
+        chosen = {steps}
     elif snapshots == "auto":
         chosen = {min(round(part * steps / every) * every, steps) for part in _AUTO_SNAPSHOTS}
         chosen.add(steps)

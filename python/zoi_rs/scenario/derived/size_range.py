@@ -2,26 +2,41 @@
 
 import math
 
-from zoi_rs.scenario.derived.plants import mapped_stems
+from zoi_rs.scenario.derived.populations import Population, mapped_stems, populations
 from zoi_rs.scenario.sections.fields import MAX_SIZE
-from zoi_rs.scenario.sections.growth import AreaLimited, Exponential, Metabolic, Power, Richards
-from zoi_rs.scenario.sections.placement import StemMap
+from zoi_rs.scenario.sections.growth import (
+    AreaLimited,
+    Exponential,
+    FormulaGrowth,
+    Metabolic,
+    Power,
+    Richards,
+)
 from zoi_rs.scenario.sections.settings import Settings
-from zoi_rs.scenario.sections.sizes import Bell, Equal, Resample, Uniform, normal_law
+from zoi_rs.scenario.sections.sizes import Bell, Equal, Resample, Sizes, Uniform, normal_law
+from zoi_rs.scenario.sections.stem_map import StemMap
 
 
 def starting_range(scenario: Settings) -> tuple[float, float]:
-    """Return the span of nearly all starting sizes."""
-    placement = scenario.placement
-    if isinstance(placement, StemMap) and (mapped := mapped_stems(placement).size):
-        return min(mapped), max(mapped)
-    match sizes := scenario.sizes:
+    """Return the span of nearly all starting sizes, those of seedlings too."""
+    ends = [size for size in mapped_stems(scenario).size if size is not None]
+    for each in populations(scenario):
+        stems = each.placement.values if isinstance(each.placement, StemMap) else None
+        if not (ends and stems and stems.size):
+            ends += _span(each.sizes)
+        if each.recruitment:
+            ends += _span(each.recruitment.sizes or each.sizes)
+    return min(ends), max(ends)
+
+
+def _span(sizes: Sizes) -> tuple[float, float]:
+    match sizes:
         case Equal():
             return sizes.value, sizes.value
         case Uniform():
             return max(sizes.min, sizes.max / 100), sizes.max
         case Bell():
-            law = normal_law(sizes)
+            law = normal_law(sizes.kind, sizes.mean, sizes.sd)
             low, high = law.mean - 3 * law.stdev, law.mean + 5 * law.stdev
             if sizes.kind == "lognormal":
                 low, high = math.exp(low), math.exp(high)
@@ -34,10 +49,15 @@ def starting_range(scenario: Settings) -> tuple[float, float]:
 
 def size_ceiling(scenario: Settings) -> float | None:
     """Return a size that a lone, lucky plant is unlikely to pass, if the growth rule has one."""
-    variation, time = scenario.variation, scenario.time
-    luck = 1.1 * variation.boost * (1 + 4 * variation.per_plant)
-    size, duration = starting_range(scenario)[1], luck * (time.end - time.start)
-    match rule := scenario.growth:
+    largest, time = starting_range(scenario)[1], scenario.time
+    ceilings = [_ceiling(each, largest, time.end - time.start) for each in populations(scenario)]
+    return None if None in ceilings else max(filter(None, ceilings))
+
+
+def _ceiling(population: Population, size: float, duration: float) -> float | None:
+    variation = population.variation
+    duration = 1.1 * variation.boost * (1 + 4 * variation.per_plant) * duration
+    match rule := population.growth:
         case Richards() | AreaLimited():
             return max(size, rule.max_size)
         case Metabolic():
@@ -48,5 +68,5 @@ def size_ceiling(scenario: Settings) -> float | None:
             return max(size, math.pow(min(root, MAX_SIZE**0.25), 4))
         case Exponential():
             return math.exp(min(math.log(size) + rule.rate * duration, math.log(MAX_SIZE)))
-        case Power():
+        case Power() | FormulaGrowth():
             return None

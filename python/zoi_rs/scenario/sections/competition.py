@@ -17,7 +17,9 @@ from zoi_rs.scenario.sections.fields import (
 
 Grid = Annotated[int, Field(strict=True, ge=1, le=MAX_GRID), WHOLE]
 Exponent = Annotated[NonNegative, Field(le=1e6)]
+Intensity = Annotated[Positive, Field(ge=1e-100, le=1)]
 DEFAULT_GRID = 20
+DEFAULT_INTENSITY = 0.1
 # The α that Adler uses with each shape.
 _ALPHAS = {"exponential": 50.0, "gaussian": 750.0, "fractional": 400.0, "step": 50.0}
 
@@ -66,7 +68,7 @@ class Fon(ZoneRule):
     """The field of neighbourhood: 1 within a crown, fading to the edge of the zone."""
 
     kind: Literal["fon"]
-    min_intensity: Annotated[Positive, Field(ge=1e-100, le=1)] = 0.1
+    min_intensity: Intensity = DEFAULT_INTENSITY
     """The field at the edge of the zone."""
     grid: Grid = DEFAULT_GRID
 

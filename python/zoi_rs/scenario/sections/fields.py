@@ -38,6 +38,8 @@ class Section(BaseModel):
                 has_kind = "kind" in cls.model_fields and "kind" in given
                 owner = f" for kind '{given['kind']}'" if has_kind else ""
                 advice = f"unknown key{owner}. {suggest(key, cls.model_fields)}"
+                if str(key).count(")") > str(key).count("("):
+                    advice = "within { } a formula with a comma needs quotes around it."
                 raise refusal(str(key), advice)
         return given
 
@@ -75,6 +77,11 @@ def _infinity(value: Any) -> Any:
     return math.inf if spelt else value
 
 
+def as_label(value: Any) -> Any:
+    """Trees and species are often named by numbers."""
+    return str(_whole(value)) if type(value) in (int, float) else value
+
+
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
@@ -84,6 +91,7 @@ Length = Annotated[Positive, Field(ge=1e-9, le=1e9)]
 Spread = Annotated[NonNegative, Field(le=1e6)]
 Switch = Annotated[bool, Field(strict=True), BeforeValidator(_switch)]
 Text = Annotated[str, Field(strict=True, min_length=1)]
+Label = Annotated[Text, BeforeValidator(as_label)]
 WHOLE = BeforeValidator(_whole)
 Whole = Annotated[int, Field(strict=True), WHOLE]
 Asymmetry = Annotated[

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from zoi_rs.scenario.sections.fields import NonNegative, Number, Positive, Section, Size
+from zoi_rs.scenario.sections.formulas import Formula
 
 
 class Richards(Section):
@@ -51,6 +52,15 @@ class Power(Section):
     """Above 1, large plants grow more than in proportion. It depends on the unit of size."""
 
 
+class FormulaGrowth(Section):
+    """Your own rule."""
+
+    kind: Literal["formula"]
+    rate: Formula
+    """Change in size per unit of time."""
+
+
 Growth = Annotated[
-    Richards | Metabolic | Exponential | AreaLimited | Power, Field(discriminator="kind")
+    Richards | Metabolic | Exponential | AreaLimited | Power | FormulaGrowth,
+    Field(discriminator="kind"),
 ]

@@ -12,6 +12,7 @@ from zoi_rs.scenario.sections.fields import (
     Size,
     Switch,
 )
+from zoi_rs.scenario.sections.formulas import Formula
 
 
 class Mortality(Section):
@@ -28,3 +29,7 @@ class Mortality(Section):
     background_exponent: Annotated[Number, Field(ge=-100, le=100)] = 0.0
     """The hazard changes with size to this power."""
     background_size: Size = 1.0
+    when: Formula | None = None
+    """A plant dies, before it grows, if this is true."""
+    hazard: Formula | None = None
+    """Hazard of death per unit time."""

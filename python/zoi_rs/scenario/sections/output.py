@@ -1,7 +1,7 @@
 """The `output` section."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -11,18 +11,24 @@ from zoi_rs.scenario.sections.fields import (
     NonNegative,
     Number,
     Section,
+    Text,
     expecting,
     refusal,
 )
+
+Names = Annotated[
+    Annotated[tuple[Text, ...], Field(max_length=100)] | None,
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given or None),
+]
 
 
 class Output(Section):
     """What is kept besides the stand's statistics."""
 
     snapshots: Annotated[
-        Literal["none", "auto", "all"] | tuple[Number, ...],
+        Literal["none", "auto", "all", "last"] | tuple[Number, ...],
         BeforeValidator(lambda given: "none" if given is None else given),
-        expecting("a list of times, such as [0, 50], or one of: none, auto, all"),
+        expecting("a list of times, such as [0, 50], or one of: none, auto, all, last"),
     ] = "none"
     """Times at which every plant is kept. `auto` takes about seven; `all` every record."""
     size_bins: Annotated[
@@ -31,6 +37,18 @@ class Output(Section):
         expecting(f"a number of bins up to {MAX_SIZE_BINS:,}, or a list of their edges"),
     ] = 50
     """A number of bins, or their edges. Outer bins take whatever falls outside."""
+    plants: Names = None
+    """Names that snapshots keep for each plant, as plant_NAME."""
+    means: Names = None
+    """Names whose mean over living plants is recorded, as mean_NAME."""
+    totals: Names = None
+    """Names whose sum over living plants is recorded, as total_NAME."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plants_need_a_snapshot(cls, given: Any) -> Any:
+        asks = isinstance(given, dict) and given.get("plants")
+        return {"snapshots": "last", **given} if asks else given
 
     @model_validator(mode="after")
     def _edges_ascend(self) -> Self:

@@ -1,24 +1,24 @@
 """Where the plants start."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
 from zoi_rs.scenario.limits import MAX_PLANTS
-from zoi_rs.scenario.sections.fields import (
-    WHOLE,
-    Length,
-    NonNegative,
-    Number,
-    Section,
-    Size,
-    Text,
-    refusal,
-)
-from zoi_rs.scenario.sections.tables import TableSection, size_column
+from zoi_rs.scenario.sections.fields import WHOLE, Length, NonNegative, Section
+from zoi_rs.scenario.sections.stem_map import StemMap
 
 Count = Annotated[int, Field(strict=True, ge=0, le=MAX_PLANTS), WHOLE]
 DEFAULT_COUNT = 1000
+
+
+def _one_of(given: Any, defaults: dict[str, Any]) -> Any:
+    if not isinstance(given, dict):
+        return given
+    stated = [key for key in defaults if given.get(key) is not None]
+    if len(stated) == 2:
+        raise ValueError(f"give `{stated[0]}` or `{stated[1]}`, not both.")
+    return given if stated else given | defaults
 
 
 class Random(Section):
@@ -33,12 +33,7 @@ class Random(Section):
     @model_validator(mode="before")
     @classmethod
     def _count_or_intensity(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        stated = [key for key in ("count", "intensity") if given.get(key) is not None]
-        if len(stated) == 2:
-            raise ValueError("give `count` or `intensity`, not both.")
-        return given if stated else {**given, "count": DEFAULT_COUNT}
+        return _one_of(given, {"count": DEFAULT_COUNT, "intensity": None})
 
 
 class Inhibition(Section):
@@ -72,8 +67,24 @@ class Lattice(Section):
     """A square or hexagonal lattice."""
 
     kind: Literal["grid", "hexagonal"]
-    spacing: Length = 3.0
+    spacing: Length | None = None
     """Distance between nearest neighbours, in metres."""
+    count: Count | None = None
+    """Or exactly this many plants, spread over the whole plot."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spacing_or_count(cls, given: Any) -> Any:
+        return _one_of(given, {"spacing": 3.0, "count": None})
+
+
+class Rows(Section):
+    """Rows along x, with the plants evenly spaced in each."""
+
+    kind: Literal["rows"]
+    spacing: Length = 3.0
+    """Distance between rows, in metres."""
+    count: Count = DEFAULT_COUNT
 
 
 class Groups(Section):
@@ -87,38 +98,7 @@ class Groups(Section):
     """Distance between groups. Left out, it fits the largest zones that the run can grow."""
 
 
-class Stems(Section):
-    x: tuple[Number, ...] = Field(repr=False)
-    y: tuple[Number, ...] = Field(repr=False)
-    size: tuple[Size, ...] = Field(repr=False)
-
-    @model_validator(mode="after")
-    def _equal_lengths(self) -> Self:
-        if not len(self.x) == len(self.y) == len(self.size):
-            raise refusal("size", "x, y and size must be equally long.")
-        return self
-
-
-class StemMap(TableSection):
-    """Mapped plants, in the file's order. Their sizes replace the `sizes` section."""
-
-    kind: Literal["stem_map"]
-    x: Text = "x"
-    y: Text = "y"
-    size: Text = "size"
-    values: Stems | None = None
-
-    def _read_values(self) -> dict[str, list[float]]:
-        from zoi_rs.fielddata import complete_rows, numeric_column
-
-        table = complete_rows(self._table(), [self.x, self.y, self.size])
-        return {
-            "size": size_column(table, self.size),
-            "x": numeric_column(table, self.x).tolist(),
-            "y": numeric_column(table, self.y).tolist(),
-        }
-
-
 Placement = Annotated[
-    Random | Inhibition | Matern2 | Thomas | Lattice | Groups | StemMap, Field(discriminator="kind")
+    Random | Inhibition | Matern2 | Thomas | Lattice | Rows | Groups | StemMap,
+    Field(discriminator="kind"),
 ]

@@ -20,7 +20,7 @@ class Equal(Section):
     value: Size = 5.0
 
 
-def _check_order(low: float, high: float) -> None:
+def check_order(low: float, high: float) -> None:
     if low > high:
         raise refusal("min", f"{low:g} is above max, {high:g}. Lower min or raise max.")
 
@@ -34,7 +34,7 @@ class Uniform(Section):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_order(self.min, self.max)
+        check_order(self.min, self.max)
         return self
 
 
@@ -50,32 +50,40 @@ class Bell(Section):
 
     @model_validator(mode="after")
     def _truncation_is_possible(self) -> Self:
-        low, high = self.min or 0.0, self.max or math.inf
-        _check_order(low, high)
+        check_order(self.min or 0.0, self.max or math.inf)
         if self.sd > 1e6 * self.mean:
             raise refusal("sd", "must be at most a million times the mean.")
-        law = normal_law(self)
-        if law.variance == 0:
-            kept = float(low <= self.mean <= high)
-        elif self.kind == "normal":
-            kept = law.cdf(high) - law.cdf(low)
-        else:
-            kept = law.cdf(math.log(high)) - (law.cdf(math.log(low)) if low else 0)
-        if kept < MIN_KEPT:
-            raise ValueError(
-                f"the truncation is impossible: min {low:g} and max {high:g} keep under "
-                f"{MIN_KEPT:.1%} of a {self.kind} distribution with mean {self.mean:g} and sd "
-                f"{self.sd:g}. Widen min and max, or move the mean."
-            )
+        check_truncation(self.kind, self.mean, self.sd, self.min or 0.0, self.max)
         return self
 
 
-def normal_law(bell: Bell) -> NormalDist:
-    """Return the distribution of the sizes or, if they are lognormal, of their logarithms."""
-    if bell.kind == "normal":
-        return NormalDist(bell.mean, bell.sd)
-    variance = math.log1p((bell.sd / bell.mean) ** 2)
-    return NormalDist(math.log(bell.mean) - variance / 2, math.sqrt(variance))
+def normal_law(kind: str, mean: float, sd: float) -> NormalDist:
+    """Return the distribution of the values or, if they are lognormal, of their logarithms."""
+    if kind == "normal":
+        return NormalDist(mean, sd)
+    variance = math.log1p((sd / mean) ** 2)
+    return NormalDist(math.log(mean) - variance / 2, math.sqrt(variance))
+
+
+def check_truncation(
+    kind: str, mean: float, sd: float, low: float | None, high: float | None
+) -> None:
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    check_order(low, high)
+    law = normal_law(kind, mean, sd)
+    if law.variance == 0:
+        kept = float(low <= mean <= high)
+    elif kind == "normal":
+        kept = law.cdf(high) - law.cdf(low)
+    else:
+        below, within = (law.cdf(math.log(limit)) if limit > 0 else 0 for limit in (low, high))
+        kept = within - below
+    if kept < MIN_KEPT:
+        raise ValueError(
+            f"the truncation is impossible: min {low:g} and max {high:g} keep under "
+            f"{MIN_KEPT:.1%} of a {kind} distribution with mean {mean:g} and sd {sd:g}. "
+            "Widen min and max, or move the mean."
+        )
 
 
 class Resample(TableSection):

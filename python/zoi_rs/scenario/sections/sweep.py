@@ -17,7 +17,7 @@ from zoi_rs.scenario.sections.fields import (
     expecting,
     refusal,
 )
-from zoi_rs.scenario.sections.tables import SOURCE_KEYS
+from zoi_rs.scenario.sections.keys import is_source
 
 Peak = Literal["peak_gini", "size_at_peak", "time_at_peak"]
 Slope = Literal["thinning_slope", "effective_thinning_slope", "density_slope"]
@@ -175,7 +175,7 @@ class Design(Section):
     def _check_parameter(self, key: str) -> None:
         where, path = f"parameters.{key}", key.split(".")
         _check_key(key, where)
-        if path[0] != "units" and SOURCE_KEYS.intersection(path[1:]):
+        if any(is_source(path[:end]) for end in range(2, len(path) + 1)):
             raise refusal(where, "to vary a table, give each as one of `variants`.")
         if key == "seed" and (self.seeds == "independent" or self.design != "factorial"):
             raise refusal(where, "can be listed only in a factorial with `seeds: common`.")

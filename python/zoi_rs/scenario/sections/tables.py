@@ -1,6 +1,7 @@
 """Sections that take their values from a table."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import model_validator
@@ -13,14 +14,12 @@ from zoi_rs.scenario.sections.fields import (
     Section,
     Text,
     Whole,
+    as_label,
     refusal,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# The keys that say where `values` came from. Changing one reads the table again.
-SOURCE_KEYS = frozenset({"path", "read", "x", "y", "size", "column"})
 
 
 class ReadOptions(Section):
@@ -46,7 +45,7 @@ class TableSection(Section):
     @classmethod
     def _fill_values(cls, given: Any, handler: Callable[[Any], Self]) -> Self:
         section = handler(given)
-        if getattr(section, "values", None) is not None:
+        if section._has_values():
             return section
         if section.path is None:
             raise refusal("path", "missing. Give the file to read, or `values`.")
@@ -54,6 +53,9 @@ class TableSection(Section):
             return handler({**given, "values": section._read_values()})
         except InputError as error:
             raise refusal("path", str(error)) from None
+
+    def _has_values(self) -> bool:
+        return getattr(self, "values", None) is not None
 
     def _read_values(self) -> Any:
         raise NotImplementedError
@@ -64,11 +66,18 @@ class TableSection(Section):
         return read_table(str(self.path), **(self.read.model_dump() if self.read else {}))
 
 
+def tables_of(part: Any, *keys: str) -> Iterator[tuple[tuple[str, ...], TableSection]]:
+    """Yield the tables in a scenario, or in a part of one, with the keys that lead to them."""
+    if isinstance(part, TableSection):
+        yield keys, part
+    elif isinstance(part, Section | dict):
+        for key, inner in dict(part).items():
+            yield from tables_of(inner, *keys, key)
+
+
 def input_paths(section: Section) -> list[str]:
     """Return the files that a scenario, or a part of one, was read from."""
-    own = [section.path] if isinstance(section, TableSection) and section.path else []
-    parts = [part for _, part in section if isinstance(part, Section)]
-    return own + [path for part in parts for path in input_paths(part)]
+    return [table.path for _, table in tables_of(section) if table.path]
 
 
 def checked_column(
@@ -90,6 +99,21 @@ def checked_column(
 
 def size_column(table: "pd.DataFrame", name: str) -> list[float]:
     return checked_column(table, name, MIN_SIZE, MAX_SIZE, "a size above 0")
+
+
+def number_column(table: "pd.DataFrame", name: str) -> list[float]:
+    return checked_column(table, name, -math.inf, math.inf, "a number")
+
+
+def text_column(table: "pd.DataFrame", name: str) -> list[str]:
+    """Return a column of names, none of which may be missing."""
+    from zoi_rs.fielddata import describe_rows, find_column
+
+    column = table[find_column(table, name)]
+    (missing,) = column.isna().to_numpy().nonzero()
+    if len(missing):
+        raise InputError(f"{describe_rows(table, missing)}: '{name}' is empty. Fill it in.")
+    return [as_label(cell) for cell in column.tolist()]
 
 
 def chosen_column(table: "pd.DataFrame", name: str | None, usual: str) -> str:

@@ -30,9 +30,11 @@ impl ZoneRule for Fon {
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let log_minimum = one.constant(self.min_intensity).ln();
         let mut sum = zero;
-        for [x, y, radius, _] in zone.each().take_while(|_| zone.runtime.check().is_ok()) {
-            let crown = radius / zone.stand.geometry.zoi_scale;
-            let slope = log_minimum / (radius - crown);
+        let neighbours = zone.each().take_while(|_| zone.runtime.check().is_ok());
+        for (number, [x, y, radius, _]) in neighbours.enumerate() {
+            let scaled = radius / zone.stand.geometry.zoi_scale;
+            let crown = zone.bodies.get(number).copied().unwrap_or(scaled);
+            let slope = if crown < radius { log_minimum / (radius - crown) } else { zero };
             for band in &self.grid.bands {
                 for strip in &band.strips {
                     let dx = across.nearest(strip.columns.load(simd) * zone.radius - x);

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::simd::{Eight, LANES, Lanes, Simd, vectorized};
 use crate::space::{Axis, Plot};
-use crate::stand::{Geometry, Stand};
+use crate::stand::{Geometry, Stand, StandView};
 
 use super::Shares;
 
@@ -72,13 +72,13 @@ impl Kernel {
     pub fn effects(&self, runtime: &Runtime, plot: Plot, columns: [&[f64]; 3]) -> Result<Vec<f64>> {
         let stand = Stand::new(runtime, plot, Geometry::UNIT, columns)?;
         let mut pairs = self.all_pairs();
-        pairs.begin_picks(runtime, &stand)?;
+        let view = stand.view();
+        pairs.begin_picks(runtime, &view)?;
         let (mut effects, unit) = (Vec::new(), libm::exp(pairs.log_greatest * self.k1));
         for plant in 0..stand.len() {
             runtime.check()?;
             let own = std::mem::take(&mut pairs.sources[plant / LANES].weight.0[plant % LANES]);
-            effects
-                .push(unit * vectorized!(runtime.level, |simd| pairs.total(simd, &stand, plant)));
+            effects.push(unit * vectorized!(runtime.level, |simd| pairs.total(simd, &view, plant)));
             pairs.sources[plant / LANES].weight.0[plant % LANES] = own;
         }
         Ok(stand.in_placement_order(&effects))
@@ -112,29 +112,29 @@ impl Kernel {
 
 impl AllPairs<'_> {
     #[inline(always)]
-    fn update<S: Simd>(&mut self, simd: S, stand: &Stand, group: usize) {
+    fn update<S: Simd>(&mut self, simd: S, stand: &StandView, group: usize) {
         let start = group * LANES;
-        let log_size = Lanes::read(simd, &stand.log_size, start, 0.0);
-        let alive = log_size.constant(0.0).lt(Lanes::read(simd, &stand.crown, start, 0.0));
+        let log_size = Lanes::read(simd, stand.log_size, start, 0.0);
+        let alive = log_size.constant(0.0).lt(Lanes::read(simd, stand.crown, start, 0.0));
         // Kept finite, so that a distance of 0 always gives a falloff of 1.
         let largest = log_size.constant(f64::MAX);
         let decay =
             ((log_size * -self.rule.k2).exp().min(largest) * -self.rule.alpha).max(-largest);
         self.sources[group] = Sources {
-            x: Lanes::read(simd, &stand.x, start, 0.0).store(),
-            y: Lanes::read(simd, &stand.y, start, 0.0).store(),
+            x: Lanes::read(simd, stand.x, start, 0.0).store(),
+            y: Lanes::read(simd, stand.y, start, 0.0).store(),
             weight: alive.keep(((log_size - self.log_greatest) * self.rule.k1).exp()).store(),
             decay: decay.store(),
         };
     }
 
     #[inline(always)]
-    fn store_separations<S: Simd>(&mut self, simd: S, stand: &Stand) {
+    fn store_separations<S: Simd>(&mut self, simd: S, stand: &StandView) {
         let axes = stand.plot.axes();
         self.separated_plants = stand.len();
         self.separations.clear();
         if stand.len() <= MAX_STORED_PLANTS {
-            for (&x, &y) in stand.x.iter().zip(&stand.y) {
+            for (&x, &y) in stand.x.iter().zip(stand.y) {
                 for sources in &self.sources {
                     self.separations
                         .push(self.rule.separation(simd, axes, [x, y], sources).store());
@@ -145,7 +145,7 @@ impl AllPairs<'_> {
 
     /// A plant is at distance 0 from itself, so the sum over all plants includes its own weight.
     #[inline(always)]
-    fn share<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
+    fn share<S: Simd>(&self, simd: S, stand: &StandView, plant: usize) -> f64 {
         let total = self.total(simd, stand, plant);
         // Terms that underflowed could matter in so small a total. NaN is reported as an overflow.
         if total < 1e-280 {
@@ -156,7 +156,7 @@ impl AllPairs<'_> {
     }
 
     #[inline(always)]
-    fn total<S: Simd>(&self, simd: S, stand: &Stand, plant: usize) -> f64 {
+    fn total<S: Simd>(&self, simd: S, stand: &StandView, plant: usize) -> f64 {
         let mut total = Lanes::splat(simd, 0.0);
         if self.separations.is_empty() {
             let (axes, position) = (stand.plot.axes(), [stand.x[plant], stand.y[plant]]);
@@ -181,7 +181,11 @@ impl AllPairs<'_> {
 }
 
 impl Shares for AllPairs<'_> {
-    fn of_all(&mut self, runtime: &Runtime, stand: &Stand, shares: &mut [f64]) -> Result<()> {
+    fn replanted(&mut self, _: &Plot) {
+        self.separated_plants = 0;
+    }
+
+    fn of_all(&mut self, runtime: &Runtime, stand: &StandView, shares: &mut [f64]) -> Result<()> {
         self.begin_picks(runtime, stand)?;
         runtime.chunks(shares, PLANTS_PER_TASK, |start, shares| {
             vectorized!(runtime.level, |simd| {
@@ -194,7 +198,7 @@ impl Shares for AllPairs<'_> {
         })
     }
 
-    fn begin_picks(&mut self, runtime: &Runtime, stand: &Stand) -> Result<()> {
+    fn begin_picks(&mut self, runtime: &Runtime, stand: &StandView) -> Result<()> {
         self.log_greatest = stand.log_size.iter().copied().fold(f64::MIN, f64::max);
         self.sources.resize(stand.len().div_ceil(LANES), Sources::default());
         vectorized!(runtime.level, |simd| {
@@ -211,7 +215,7 @@ impl Shares for AllPairs<'_> {
     fn of_picks(
         &mut self,
         runtime: &Runtime,
-        stand: &Stand,
+        stand: &StandView,
         picks: &[u32],
         shares: &mut [f64; LANES],
     ) -> Result<usize> {
@@ -219,7 +223,7 @@ impl Shares for AllPairs<'_> {
         Ok(1)
     }
 
-    fn changed(&mut self, runtime: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+    fn changed(&mut self, runtime: &Runtime, stand: &StandView, picks: &[u32]) -> Result<usize> {
         let plant = picks[0] as usize;
         vectorized!(runtime.level, |simd| self.update(simd, stand, plant / LANES));
         Ok(1)

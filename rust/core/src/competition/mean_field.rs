@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use serde::Deserialize;
 
 use crate::simd::{Lanes, Simd};
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::stand_wide::StandWideRule;
 
@@ -16,12 +16,18 @@ pub struct MeanField {
 }
 
 impl StandWideRule for MeanField {
-    fn term(&self, stand: &Stand, plant: usize) -> f64 {
+    fn term(&self, stand: &StandView, plant: usize) -> f64 {
         PI * stand.zone_radius(plant) * stand.zone_radius(plant)
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, stand: &Stand, total: f64, count: f64, areas: Lanes<S>) -> Lanes<S> {
+    fn share<S: Simd>(
+        &self,
+        stand: &StandView,
+        total: f64,
+        count: f64,
+        areas: Lanes<S>,
+    ) -> Lanes<S> {
         let crowding = areas.constant(total / stand.plot.area()).ln() * self.crowding;
         let smallness = ((total / count) / areas).ln() * self.asymmetry;
         1.0 / (1.0 + (crowding + smallness).exp())

@@ -45,6 +45,25 @@ pub struct SampleGrid {
     pub points: f64,
 }
 
+impl SampleGrid {
+    /// Each point's x and y. Points that follow each other lie close together.
+    pub fn positions(&self) -> Vec<[f64; 2]> {
+        let mut positions = Vec::new();
+        for band in &self.bands {
+            for strip in &band.strips {
+                for (tile, weights) in strip.tiles.iter().enumerate() {
+                    for lane in (0..LANES).filter(|&lane| weights.0[lane] == 1.0) {
+                        let row = 2 * tile + lane % 2;
+                        positions
+                            .push([strip.columns.0[lane], band.rows[row / LANES].0[row % LANES]]);
+                    }
+                }
+            }
+        }
+        positions
+    }
+}
+
 impl From<u16> for SampleGrid {
     fn from(side: u16) -> Self {
         let side = usize::from(side.max(1));

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::simd::{Lanes, Simd};
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::stand_wide::StandWideRule;
 
@@ -14,12 +14,12 @@ pub struct Saturation {
 }
 
 impl StandWideRule for Saturation {
-    fn term(&self, stand: &Stand, plant: usize) -> f64 {
+    fn term(&self, stand: &StandView, plant: usize) -> f64 {
         stand.size[plant]
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, _: &Stand, total: f64, count: f64, sizes: Lanes<S>) -> Lanes<S> {
+    fn share<S: Simd>(&self, _: &StandView, total: f64, count: f64, sizes: Lanes<S>) -> Lanes<S> {
         let log_fullness = libm::log(total / (count * self.capacity));
         let bend = self.shape - 1.0;
         sizes.constant(if bend == 0.0 {

@@ -3,17 +3,23 @@
 use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::simd::{LANES, Lanes, Simd, vectorized};
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::Shares;
 use super::running_sum::RunningSum;
 
 pub trait StandWideRule: Sync {
     /// What one plant adds to the total.
-    fn term(&self, stand: &Stand, plant: usize) -> f64;
+    fn term(&self, stand: &StandView, plant: usize) -> f64;
 
     /// The shares of plants with these `terms`, in a stand of `count` whose terms sum to `total`.
-    fn share<S: Simd>(&self, stand: &Stand, total: f64, count: f64, terms: Lanes<S>) -> Lanes<S>;
+    fn share<S: Simd>(
+        &self,
+        stand: &StandView,
+        total: f64,
+        count: f64,
+        terms: Lanes<S>,
+    ) -> Lanes<S>;
 }
 
 struct StandWide<'a, R> {
@@ -29,7 +35,7 @@ pub fn for_stand<R: StandWideRule>(rule: &R) -> Box<dyn Shares + '_> {
 }
 
 impl<R: StandWideRule> StandWide<'_, R> {
-    fn fill(&self, runtime: &Runtime, stand: &Stand, terms: &[f64], shares: &mut [f64]) {
+    fn fill(&self, runtime: &Runtime, stand: &StandView, terms: &[f64], shares: &mut [f64]) {
         vectorized!(runtime.level, |simd| {
             for start in (0..terms.len()).step_by(LANES) {
                 let terms = Lanes::read(simd, terms, start, 1.0);
@@ -40,13 +46,13 @@ impl<R: StandWideRule> StandWide<'_, R> {
 }
 
 impl<R: StandWideRule> Shares for StandWide<'_, R> {
-    fn of_all(&mut self, runtime: &Runtime, stand: &Stand, shares: &mut [f64]) -> Result<()> {
+    fn of_all(&mut self, runtime: &Runtime, stand: &StandView, shares: &mut [f64]) -> Result<()> {
         self.begin_picks(runtime, stand)?;
         self.fill(runtime, stand, &self.terms, shares);
         Ok(())
     }
 
-    fn begin_picks(&mut self, _: &Runtime, stand: &Stand) -> Result<()> {
+    fn begin_picks(&mut self, _: &Runtime, stand: &StandView) -> Result<()> {
         self.terms.clear();
         self.terms.extend((0..stand.len()).map(|plant| self.rule.term(stand, plant)));
         self.total = RunningSum::default();
@@ -58,7 +64,7 @@ impl<R: StandWideRule> Shares for StandWide<'_, R> {
     fn of_picks(
         &mut self,
         runtime: &Runtime,
-        stand: &Stand,
+        stand: &StandView,
         picks: &[u32],
         shares: &mut [f64; LANES],
     ) -> Result<usize> {
@@ -66,7 +72,7 @@ impl<R: StandWideRule> Shares for StandWide<'_, R> {
         Ok(1)
     }
 
-    fn changed(&mut self, _: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+    fn changed(&mut self, _: &Runtime, stand: &StandView, picks: &[u32]) -> Result<usize> {
         let plant = picks[0] as usize;
         self.total.add(-self.terms[plant]);
         if stand.crown[plant] == 0.0 {

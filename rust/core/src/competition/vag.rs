@@ -20,7 +20,7 @@ const WEIGHT_LANE: usize = LANES - 1;
 pub struct Vag {
     #[serde(flatten)]
     weighting: Weighting,
-    grid: SampleGrid,
+    pub(super) grid: SampleGrid,
 }
 
 /// A neighbour's r² − dy² for each row of a band. After the last row come its x and its weight.

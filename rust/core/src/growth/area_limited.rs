@@ -7,7 +7,7 @@ use crate::stand::Geometry;
 
 use super::Plants;
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 pub struct AreaLimited {
     rate: f64,
     max_size: f64,

@@ -6,7 +6,7 @@ use crate::simd::{Lanes, Simd};
 
 use super::Plants;
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 pub struct Metabolic {
     gain: f64,
     maintenance: f64,

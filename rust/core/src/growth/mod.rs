@@ -24,7 +24,7 @@ pub struct Plants<S: Simd> {
     pub share: Lanes<S>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Growth {
     Richards(richards::Richards),
@@ -32,6 +32,8 @@ pub enum Growth {
     Exponential(exponential::Exponential),
     AreaLimited(area_limited::AreaLimited),
     Power(power::Power),
+    /// The model's formula gives the rate.
+    Formula,
 }
 
 impl Growth {
@@ -44,6 +46,7 @@ impl Growth {
             Self::Exponential(rule) => rule.rate(plants),
             Self::AreaLimited(rule) => rule.rate(plants, geometry),
             Self::Power(rule) => rule.rate(plants),
+            Self::Formula => plants.size.constant(f64::NAN),
         }
     }
 }

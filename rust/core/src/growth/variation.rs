@@ -6,20 +6,16 @@ use crate::random::{Key, normal, uniform};
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Variation {
-    per_plant: f64,
+    pub per_plant: f64,
     per_step: f64,
     dieback: f64,
     boost: f64,
 }
 
 impl Variation {
-    /// One lasting factor for each plant, or none if plants do not differ.
-    pub fn plant_factors(&self, key: Key, ids: &[u32]) -> Vec<f64> {
-        if self.per_plant == 0.0 {
-            return Vec::new();
-        }
-        let factor = |&id: &u32| 1.0 + self.per_plant * normal(&mut key.child(id.into()).draws());
-        ids.iter().map(factor).collect()
+    /// The lasting factor of plant number `id`.
+    pub fn plant_factor(&self, key: Key, id: u32) -> f64 {
+        1.0 + self.per_plant * normal(&mut key.child(id.into()).draws())
     }
 
     #[inline(always)]

@@ -58,13 +58,13 @@ impl Contacts {
         Ok(&self.rivals)
     }
 
-    /// Mark the living discs that lose a contact.
+    /// Mark the living discs that lose a contact. One that `stays` never loses.
     pub fn settle(
         &mut self,
         runtime: &Runtime,
-        positions: [&[f64]; 2],
-        radius: &[f64],
+        (positions, radius): ([&[f64]; 2], &[f64]),
         rank: impl Fn(usize) -> u128 + Sync,
+        stays: impl Fn(usize) -> bool,
         fates: &mut [Fate],
     ) -> Result<()> {
         let living = |disc: usize| match fates[disc] {
@@ -74,6 +74,9 @@ impl Contacts {
         self.find_rivals(runtime, positions, living, &rank)?;
         self.threatened.clear();
         for (disc, &rival) in self.rivals.iter().enumerate().filter(|&(_, &rival)| rival != ALONE) {
+            if stays(disc) {
+                continue;
+            }
             if self.rivals[rival as usize] == ALONE {
                 fates[disc] = Fate::Contact;
             } else {
@@ -100,7 +103,10 @@ impl Contacts {
                     self.index.overlapping(runtime.level, disc, search).iter().find(survives)
                 {
                     for &loser in self.index.overlapping(runtime.level, winner as usize, search) {
-                        fates[loser as usize] = Fate::Contact;
+                        let (winner, loser) = (winner as usize, loser as usize);
+                        if !stays(loser) && (!stays(winner) || rank(loser) < rank(winner)) {
+                            fates[loser] = Fate::Contact;
+                        }
                     }
                 }
             });
@@ -125,13 +131,16 @@ mod tests {
             let plot = Plot::new(1.0, 1.0, false);
             let mut fates = vec![Fate::Alive; 400];
             let rank = |disc: usize| u128::MAX - disc as u128;
+            let stays = |disc: usize| case % 2 == 1 && disc.is_multiple_of(5);
             let runtime = Runtime::new(1, Level::best());
-            Contacts::new(&plot).settle(&runtime, [&x, &y], &radius, rank, &mut fates).unwrap();
+            Contacts::new(&plot)
+                .settle(&runtime, ([&x, &y], &radius), rank, stays, &mut fates)
+                .unwrap();
 
             let mut kept: Vec<usize> = Vec::new();
             for i in 0..400 {
                 let touches = |&j: &usize| (x[i] - x[j]).hypot(y[i] - y[j]) < radius[i] + radius[j];
-                let survives = !kept.iter().any(touches);
+                let survives = stays(i) || !kept.iter().any(touches);
                 assert_eq!(fates[i] == Fate::Alive, survives);
                 kept.extend(survives.then_some(i));
             }

@@ -8,7 +8,7 @@ pub use thinning::Thinning;
 
 use serde::Deserialize;
 
-use crate::random::{Key, uniform};
+use crate::random::Key;
 use crate::simd::{Lanes, Simd};
 use crate::stand::Stand;
 
@@ -23,18 +23,28 @@ pub enum Fate {
     Shrinkage,
     Background,
     Thinning,
+    Condition,
+    Hazard,
 }
 
-pub const CAUSES: [&str; 6] =
-    ["contact", "suppression", "negative_growth", "shrinkage", "background", "thinning"];
+pub const CAUSES: [&str; 8] = [
+    "contact",
+    "suppression",
+    "negative_growth",
+    "shrinkage",
+    "background",
+    "thinning",
+    "condition",
+    "hazard",
+];
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Mortality {
     pub contact: bool,
     /// 0 turns suppression off, also for rules whose shares can be negative.
-    min_share: f64,
+    pub min_share: f64,
     negative_growth: bool,
-    background: f64,
+    pub background: f64,
     background_exponent: f64,
     background_size: f64,
 }
@@ -69,20 +79,21 @@ impl Mortality {
         if self.negative_growth { 0.0 } else { f64::NEG_INFINITY }
     }
 
-    /// Kill with the hazard `background` · (size / `background_size`)^`background_exponent`.
-    pub fn strike_at_random(&self, stand: &Stand, key: Key, duration: f64, fates: &mut [Fate]) {
-        if self.background == 0.0 {
-            return;
-        }
+    /// From log size to the hazard `background` · (size / `background_size`)^`background_exponent`.
+    pub fn background(self) -> impl Fn(f64) -> f64 {
         let log_reference = libm::log(self.background_size);
-        for ((fate, &id), &log_size) in fates.iter_mut().zip(&stand.id).zip(&stand.log_size) {
-            let relative = libm::exp(self.background_exponent * (log_size - log_reference));
-            let risk = -libm::expm1(-self.background * relative * duration);
-            if *fate == Fate::Alive && uniform(&mut key.child(id.into()).draws()) < risk {
-                *fate = Fate::Background;
-            }
+        move |log_size| match self.background_exponent {
+            power if power == 0.0 || self.background == 0.0 => self.background,
+            power => self.background * libm::exp(power * (log_size - log_reference)),
         }
     }
+}
+
+/// A whole number that sorts as the value does.
+#[inline(always)]
+pub fn ordinal(value: f64) -> u64 {
+    let magnitude = value.abs().to_bits();
+    if value < 0.0 { (1 << 63) - magnitude } else { (1 << 63) + magnitude }
 }
 
 /// Orders plants by size, and equal ones at random.

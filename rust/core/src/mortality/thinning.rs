@@ -5,7 +5,7 @@ use serde::Deserialize;
 use crate::random::Key;
 use crate::stand::Stand;
 
-use super::{Fate, size_rank};
+use super::{Fate, ordinal};
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -25,13 +25,26 @@ pub struct Thinning {
 }
 
 impl Thinning {
-    pub fn apply(&self, stand: &Stand, key: Key, fates: &mut [Fate]) {
-        let turn = |plant: usize| match self.kind {
-            Selection::Below => size_rank(stand, key, plant),
-            Selection::Above => !size_rank(stand, key, plant),
-            Selection::Random => key.child(stand.id[plant].into()).bits().into(),
+    /// `chosen` has two tests for who may be taken, and ranks in place of size.
+    pub fn apply(
+        &self,
+        stand: &Stand,
+        chosen: Option<&[Vec<f64>; 3]>,
+        key: Key,
+        fates: &mut [Fate],
+    ) {
+        let ranks = chosen.map_or(&stand.size, |[.., ranks]| ranks);
+        let turn = |plant: usize| {
+            let luck = u128::from(key.child(stand.id[plant].into()).bits());
+            match self.kind {
+                Selection::Below => u128::from(ordinal(ranks[plant])) << 64 | luck,
+                Selection::Above => !(u128::from(ordinal(ranks[plant])) << 64 | luck),
+                Selection::Random => luck,
+            }
         };
-        let living = (0..stand.len()).filter(|&plant| fates[plant] == Fate::Alive);
+        let may_go =
+            |plant: usize| chosen.is_none_or(|[a, b, _]| a[plant] != 0.0 && b[plant] != 0.0);
+        let living = (0..stand.len()).filter(|&plant| fates[plant] == Fate::Alive && may_go(plant));
         let mut queue: Vec<(u128, usize)> = living.map(|plant| (turn(plant), plant)).collect();
         let count = queue.len() as f64;
         let removals = match self.density {

@@ -45,3 +45,31 @@ pub fn groups(plot: &Plot, members: u32, spacing: f64, gap: f64) -> Points {
     };
     x.into_iter().zip(y).flat_map(corners).unzip()
 }
+
+/// Rows along x, `spacing` apart.
+pub fn rows(plot: &Plot, spacing: f64, count: usize) -> Points {
+    fill_rows(plot, &centres(plot.height, spacing), count, 0.0)
+}
+
+/// Exactly `count` plants over the whole plot, in cells as near to regular as that allows.
+pub fn by_count(plot: &Plot, count: usize, is_hexagonal: bool) -> Points {
+    let square_rows = (count as f64 * plot.height / plot.width).sqrt();
+    let rows = match is_hexagonal {
+        // An even number, so that rows alternate across a torus's seam too.
+        true => 2.0 * (0.5 * square_rows / 0.75f64.sqrt().sqrt()).round(),
+        false => square_rows.round(),
+    };
+    let spacing = plot.height / rows.min(count as f64).max(1.0);
+    fill_rows(plot, &centres(plot.height, spacing), count, if is_hexagonal { 0.25 } else { 0.0 })
+}
+
+/// Rows differ by at most one plant. Each is evenly spaced, and shifted by a part of that spacing.
+fn fill_rows(plot: &Plot, rows: &[f64], count: usize, shift: f64) -> Points {
+    let before = |row: usize| (2 * row * count + rows.len()) / (2 * rows.len());
+    let row_points = |(row, &y): (usize, &f64)| {
+        let plants = before(row + 1) - before(row);
+        let first = if row.is_multiple_of(2) { 0.5 - shift } else { 0.5 + shift };
+        (0..plants).map(move |plant| ((plant as f64 + first) * plot.width / plants as f64, y))
+    };
+    rows.iter().enumerate().flat_map(row_points).unzip()
+}

@@ -1,4 +1,4 @@
-//! Starting sizes.
+//! The distributions of starting sizes and of drawn parameters.
 
 use rand::{Rng, RngExt};
 use serde::Deserialize;
@@ -33,19 +33,27 @@ pub struct Truncated {
 impl Sizes {
     pub fn draw(&self, runtime: &Runtime, count: usize, key: Key) -> Result<Vec<f64>> {
         let mut random = key.stream();
+        (0..count).map(|_| runtime.check().and_then(|()| self.size(&mut random))).collect()
+    }
+
+    pub fn size(&self, random: &mut impl Rng) -> Result<f64> {
+        self.at_least(MIN_SIZE, random)
+    }
+
+    /// Unlike a size, it may be 0 or negative.
+    pub fn number(&self, random: &mut impl Rng) -> Result<f64> {
+        self.at_least(f64::MIN, random)
+    }
+
+    fn at_least(&self, least: f64, random: &mut impl Rng) -> Result<f64> {
         let (low, high) = match self {
             Self::Normal(law) | Self::Lognormal(law) => (law.min, law.max),
             _ => (None, None),
         };
-        let allowed = low.unwrap_or(0.0).max(MIN_SIZE)..=high.unwrap_or(f64::INFINITY);
-        let draw = |_| {
-            runtime.check()?;
-            let size = (0..MAX_DRAWS)
-                .map(|_| self.propose(&mut random))
-                .find(|size| allowed.contains(size));
-            size.ok_or_else(|| Error::Invalid("no starting size is possible".into()))
-        };
-        (0..count).map(draw).collect()
+        let allowed = low.unwrap_or(least).max(least)..=high.unwrap_or(f64::INFINITY);
+        let value =
+            (0..MAX_DRAWS).map(|_| self.propose(random)).find(|size| allowed.contains(size));
+        value.ok_or_else(|| Error::Invalid("no starting size is possible".into()))
     }
 
     fn propose(&self, random: &mut impl Rng) -> f64 {

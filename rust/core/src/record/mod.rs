@@ -4,5 +4,5 @@ mod plants;
 mod series;
 mod statistics;
 
-pub use plants::PlantRecords;
+pub use plants::{PlantRecorder, PlantRecords};
 pub use series::{MEASURES, Recorder, Series};

@@ -1,5 +1,7 @@
 //! The resource level at each stem.
 
+use std::ops::Range;
+
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
@@ -38,13 +40,19 @@ pub enum Ground {
 
 impl Ground {
     /// Empty if every level is 1.
-    pub fn levels(&self, runtime: &Runtime, stand: &Stand, key: Key) -> Result<Vec<f64>> {
+    pub fn levels(
+        &self,
+        runtime: &Runtime,
+        stand: &Stand,
+        rows: Range<usize>,
+        key: Key,
+    ) -> Result<Vec<f64>> {
         if let Self::Uniform = self {
             return Ok(Vec::new());
         }
-        let mut levels = vec![0.0; stand.len()];
+        let mut levels = vec![0.0; rows.len()];
         runtime.chunks(&mut levels, CHUNK, |start, levels| {
-            for (level, plant) in levels.iter_mut().zip(start..) {
+            for (level, plant) in levels.iter_mut().zip(rows.start + start..) {
                 let found = self.level(stand, plant, key);
                 *level =
                     found.ok_or_else(|| Error::Invalid("the raster has missing cells".into()))?;

@@ -210,7 +210,17 @@ impl DiscIndex {
     /// List, in order, the leaves that may overlap the leaf that holds `disc`.
     #[inline(always)]
     pub fn leaves_near<S: Simd>(&self, simd: S, disc: usize, near: &mut [Found; 2]) {
-        let (own, slot) = (&self.levels[0][disc / LANES / LANES], disc / LANES % LANES);
+        self.leaves_meeting(
+            simd,
+            &self.levels[0][disc / LANES / LANES],
+            disc / LANES % LANES,
+            near,
+        );
+    }
+
+    /// List, in order, the leaves that meet box `slot` of `own`.
+    #[inline(always)]
+    fn leaves_meeting<S: Simd>(&self, simd: S, own: &Node, slot: usize, near: &mut [Found; 2]) {
         let [across, up] = self.axes;
         let [current, next] = near;
         current.reset(1);
@@ -233,8 +243,14 @@ impl DiscIndex {
 
     /// Add, in order, the other discs that overlap `disc`. `found` must have room.
     #[inline(always)]
-    fn add_overlapping<S: Simd>(&self, simd: S, disc: usize, near: &[Found; 2], found: &mut Found) {
-        let (own, axes, leaves) = (self.disc(disc), self.axes, self.leaves.as_slice());
+    fn add_overlapping<S: Simd>(
+        &self,
+        simd: S,
+        (disc, own): (usize, Disc),
+        near: &[Found; 2],
+        found: &mut Found,
+    ) {
+        let (axes, leaves) = (self.axes, self.leaves.as_slice());
         let (items, mut length) = (found.items.as_mut_slice(), found.length);
         for &leaf in near[0].as_slice() {
             let bits = leaves[leaf as usize].overlap_bits(simd, axes, own) & others(disc, leaf);
@@ -256,8 +272,35 @@ impl DiscIndex {
             self.leaves_near(simd, discs.start, near);
             found.reset(near[0].length * discs.len());
             for (end, disc) in ends[1..].iter_mut().zip(discs) {
-                self.add_overlapping(simd, disc, near, found);
+                self.add_overlapping(simd, (disc, self.disc(disc)), near, found);
                 *end = found.length;
+            }
+        });
+    }
+
+    /// Find what overlaps each of up to eight discs, which need not be those of the index. None
+    /// finds the disc that has its number.
+    pub fn search_around(
+        &self,
+        level: Level,
+        numbers: Range<usize>,
+        disc: impl Fn(usize) -> Disc,
+        search: &mut Search,
+    ) {
+        let Search { near, found, ends } = search;
+        let mut own = Leaf { radius: Eight([Self::ABSENT; LANES]), ..Leaf::default() };
+        for (lane, Disc { x, y, radius }) in numbers.clone().map(disc).enumerate() {
+            (own.x.0[lane], own.y.0[lane], own.radius.0[lane]) = (x, y, radius);
+        }
+        vectorized!(level, |simd| {
+            let mut bounds = Node::EMPTY;
+            bounds.enclose(simd, 0, &Node::around(&own));
+            self.leaves_meeting(simd, &bounds, 0, near);
+            found.reset(near[0].length * numbers.len());
+            for (lane, number) in numbers.enumerate() {
+                let disc = Disc { x: own.x.0[lane], y: own.y.0[lane], radius: own.radius.0[lane] };
+                self.add_overlapping(simd, (number, disc), near, found);
+                ends[lane + 1] = found.length;
             }
         });
     }

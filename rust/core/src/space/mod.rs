@@ -5,7 +5,7 @@ mod lists;
 mod order;
 mod plot;
 
-pub use index::{DiscIndex, Search};
+pub use index::{Disc, DiscIndex, Search};
 pub use lists::NeighbourLists;
-pub use order::{curve_order, permuted};
+pub use order::{curve_order, curve_place, permuted};
 pub use plot::{Axis, Plot};

@@ -8,16 +8,21 @@ use super::Plot;
 /// Cells are a sixteen-millionth of the plot's side, so even tight clusters are resolved.
 const BITS: u8 = 24;
 
-/// The order that puts points near each other in the plot near each other in memory.
-pub fn curve_order(runtime: &Runtime, plot: &Plot, x: &[f64], y: &[f64]) -> Result<Vec<u32>> {
+/// How far along the curve a position lies.
+#[inline]
+pub fn curve_place(plot: &Plot, x: f64, y: f64) -> u64 {
     let last_cell = (1u32 << BITS) - 1;
     let scale = f64::from(last_cell) / plot.width.max(plot.height);
     let cell = |position: f64| ((position * scale) as u32).min(last_cell);
+    fast_hilbert::xy2h(cell(x), cell(y), BITS)
+}
+
+/// The order that puts points near each other in the plot near each other in memory.
+pub fn curve_order(runtime: &Runtime, plot: &Plot, x: &[f64], y: &[f64]) -> Result<Vec<u32>> {
     let mut hashed = vec![0u128; x.len()];
     runtime.chunks(&mut hashed, CHUNK, |start, chunk| {
         for (entry, point) in chunk.iter_mut().zip(start..) {
-            let hash = fast_hilbert::xy2h(cell(x[point]), cell(y[point]), BITS);
-            *entry = u128::from(hash) << 32 | point as u128;
+            *entry = u128::from(curve_place(plot, x[point], y[point])) << 32 | point as u128;
         }
         Ok(())
     })?;

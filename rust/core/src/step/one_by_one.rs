@@ -17,11 +17,14 @@ use super::{Replicate, check_shares};
 
 impl Replicate<'_> {
     pub(super) fn grow_one_by_one(&mut self, step: u32) -> Result<()> {
-        self.competition.begin_picks(self.runtime, &self.stand)?;
         let count = self.stand.len();
         let mut random = self.key(Purpose::Picks, step).stream();
         self.picks.clear();
         self.picks.extend((0..count).map(|_| random.random_range(0..count as u32)));
+        if let Some(model) = self.model {
+            return self.grow_picks_by_formula(model, step);
+        }
+        self.outlook.competition.begin_picks(self.runtime, &self.stand.view())?;
         let key = self.key(Purpose::StepFactor, step);
         let (mut done, mut any_dead) = (0, false);
         while done < count {
@@ -37,8 +40,12 @@ impl Replicate<'_> {
                 continue;
             }
             let mut shares = [1.0; LANES];
-            let batch =
-                self.competition.of_picks(self.runtime, &self.stand, living, &mut shares)?;
+            let batch = self.outlook.competition.of_picks(
+                self.runtime,
+                &self.stand.view(),
+                living,
+                &mut shares,
+            )?;
             check_shares(&shares)?;
             let (carried_out, deaths) = vectorized!(self.runtime.level, |simd| self.update(
                 simd,
@@ -68,12 +75,12 @@ impl Replicate<'_> {
         for (lane, plant) in plants.iter_mut().enumerate() {
             *plant = picks[lane.min(picks.len() - 1)] as usize;
         }
-        let factor = match scenario.variation.constant_step_factor() {
+        let factor = match scenario.common.variation.constant_step_factor() {
             Some(factor) => Lanes::splat(simd, factor),
             None => Lanes::new(
                 simd,
                 std::array::from_fn(|lane| {
-                    scenario.variation.step_factor(key, (batch.start + lane) as u64)
+                    scenario.common.variation.step_factor(key, (batch.start + lane) as u64)
                 }),
             ),
         };
@@ -84,18 +91,18 @@ impl Replicate<'_> {
             crown: gather(simd, &stand.crown, plants),
             share: Lanes::new(simd, *shares) * gather(simd, &stand.ground, plants) * self.weather,
         };
-        let rates = scenario.growth.rate(before, &stand.geometry);
+        let rates = scenario.common.growth.rate(before, &stand.geometry);
         let grown = before.size + duration * rates;
         let (used, vanished) = (Mask::first(simd, picks.len()), grown.lt(grown.constant(MIN_SIZE)));
         let size = used.select(vanished.select(before.size, grown), before.size);
         let (log_size, crown) = stand.geometry.derive(size)?;
         scatter(stand, plants, 0..picks.len(), [size, log_size, crown]);
 
-        let at_risk = scenario.mortality.at_risk(Lanes::new(simd, *shares), rates);
+        let at_risk = scenario.common.mortality.at_risk(Lanes::new(simd, *shares), rates);
         let dead = (at_risk | vanished.bits()) & used.bits();
         for lane in set_bits(dead) {
             self.fates[plants[lane]] =
-                match scenario.mortality.judge(shares[lane], rates.to_array()[lane]) {
+                match scenario.common.mortality.judge(shares[lane], rates.to_array()[lane]) {
                     Fate::Alive => Fate::Shrinkage,
                     fate => fate,
                 };
@@ -107,7 +114,7 @@ impl Replicate<'_> {
             );
         }
 
-        let carried_out = self.competition.changed(runtime, stand, picks)?;
+        let carried_out = self.outlook.competition.changed(runtime, &stand.view(), picks)?;
         if carried_out < picks.len() {
             scatter(
                 stand,

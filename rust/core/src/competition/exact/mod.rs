@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::simd::Simd;
 use crate::space::DiscIndex;
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::zone::{Neighbourhood, Weighting, ZoneRule};
 use circles::Circles;
@@ -55,7 +55,7 @@ impl ZoneRule for Exact {
     fn all_at_once(
         &self,
         runtime: &Runtime,
-        stand: &Stand,
+        stand: &StandView,
         index: &DiscIndex,
         shares: &mut [f64],
     ) -> Option<Result<()>> {

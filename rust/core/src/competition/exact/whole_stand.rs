@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::runtime::Runtime;
 use crate::simd::{Eight, LANES, Lanes, Mask, Simd, set_bits, vectorized};
 use crate::space::DiscIndex;
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::crossings::{Meeting, Point};
 
@@ -21,13 +21,13 @@ const MAX_RADIUS_RATIO: f64 = 1000.0;
 const MAX_LOG_WEIGHT_RATIO: f64 = 600.0;
 
 /// Whether the stand is ordinary enough: no extreme ratios, and no zone that meets two images.
-pub fn applies(stand: &Stand, weighting: Weighting) -> bool {
+pub fn applies(stand: &StandView, weighting: Weighting) -> bool {
     let span = |values: &[f64]| {
         values
             .iter()
             .fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
     };
-    let ((narrowest, widest), (lightest, heaviest)) = (span(&stand.crown), span(&stand.log_size));
+    let ((narrowest, widest), (lightest, heaviest)) = (span(stand.crown), span(stand.log_size));
     let [across, up] = stand.plot.axes();
     widest <= MAX_RADIUS_RATIO * narrowest
         && weighting.power(stand) * (heaviest - lightest) <= MAX_LOG_WEIGHT_RATIO
@@ -36,7 +36,7 @@ pub fn applies(stand: &Stand, weighting: Weighting) -> bool {
 
 pub fn shares(
     runtime: &Runtime,
-    stand: &Stand,
+    stand: &StandView,
     weighting: Weighting,
     index: &DiscIndex,
     shares: &mut [f64],
@@ -48,7 +48,7 @@ pub fn shares(
         shares,
         |plant, others, share, (batch, walk): &mut (Batch, Walk)| {
             batch.clear();
-            batch.push(stand, &stand.log_size, plant, others);
+            batch.push(stand, stand.log_size, plant, others);
             batch.complete(runtime.level, stand, axes, weighting);
             let zone = batch.neighbourhood(runtime, stand, axes, 0);
             *share = vectorized!(runtime.level, |simd| {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::runtime::Runtime;
 use crate::simd::{Eight, LANES, Lanes, Level, Mask, Simd, vectorized};
 use crate::space::Axis;
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 use super::Weighting;
 
@@ -25,7 +25,7 @@ pub struct Pairs {
 /// One plant's part of a batch.
 pub struct Neighbourhood<'a> {
     pub runtime: &'a Runtime,
-    pub stand: &'a Stand,
+    pub stand: &'a StandView<'a>,
     pub axes: [Axis; 2],
     /// The focal plant's place in the batch.
     pub number: usize,
@@ -35,6 +35,8 @@ pub struct Neighbourhood<'a> {
     pub groups: &'a [Pairs],
     /// The lanes of `groups`, counted on through them, that are this plant's.
     pub lanes: Range<usize>,
+    /// Each neighbour's body radius, if the stand has bodies.
+    pub bodies: &'a [f64],
 }
 
 impl Neighbourhood<'_> {
@@ -54,12 +56,14 @@ pub struct Batch {
     /// Where each plant's pairs begin, and where the last one's end.
     borders: [usize; LANES + 1],
     radii: [f64; LANES],
+    bodies: Vec<f64>,
     plants: usize,
 }
 
 impl Batch {
     pub fn clear(&mut self) {
         self.plants = 0;
+        self.bodies.clear();
     }
 
     #[inline(always)]
@@ -69,7 +73,7 @@ impl Batch {
 
     /// Add a plant, with the `rank` column of its weighting. [`Self::complete`] must follow.
     #[inline(always)]
-    pub fn push(&mut self, stand: &Stand, rank: &[f64], plant: usize, others: &[u32]) {
+    pub fn push(&mut self, stand: &StandView, rank: &[f64], plant: usize, others: &[u32]) {
         self.push_with(stand, rank, plant, others, |_| ());
     }
 
@@ -77,7 +81,7 @@ impl Batch {
     #[inline(always)]
     pub fn push_with(
         &mut self,
-        stand: &Stand,
+        stand: &StandView,
         rank: &[f64],
         plant: usize,
         others: &[u32],
@@ -101,6 +105,9 @@ impl Batch {
             group.own_radius.0[lane] = radius;
             visit(other);
         }
+        if !stand.body.is_empty() {
+            self.bodies.extend(others.iter().map(|&other| stand.body[other as usize]));
+        }
         self.radii[self.plants] = radius;
         self.plants += 1;
         self.borders[self.plants] = end;
@@ -110,7 +117,7 @@ impl Batch {
     pub fn complete(
         &mut self,
         level: Level,
-        stand: &Stand,
+        stand: &StandView,
         [across, up]: [Axis; 2],
         weighting: Weighting,
     ) {
@@ -124,8 +131,10 @@ impl Batch {
                 group.x = across.nearest(group.x.load(simd)).store();
                 group.y = up.nearest(group.y.load(simd)).store();
                 group.radius = (used.keep(group.radius.load(simd)) * zoi_scale).store();
-                group.weight =
-                    Weighting::relative(power, used.keep(group.weight.load(simd))).store();
+                group.weight = match weighting.always_yields() {
+                    true => Eight([Weighting::OVERWHELMING; LANES]),
+                    false => Weighting::relative(power, used.keep(group.weight.load(simd))).store(),
+                };
             }
         });
     }
@@ -160,7 +169,7 @@ impl Batch {
     pub fn neighbourhood<'a>(
         &'a self,
         runtime: &'a Runtime,
-        stand: &'a Stand,
+        stand: &'a StandView<'a>,
         axes: [Axis; 2],
         number: usize,
     ) -> Neighbourhood<'a> {
@@ -174,6 +183,7 @@ impl Batch {
             radius: self.radii[number],
             groups: &self.groups[skipped..end.div_ceil(LANES)],
             lanes: first % LANES..end - skipped * LANES,
+            bodies: self.bodies.get(first..end).unwrap_or_default(),
         }
     }
 }

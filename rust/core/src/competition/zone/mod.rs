@@ -9,10 +9,10 @@ pub use weighting::Weighting;
 use crate::error::{Error, Result};
 use crate::runtime::{Runtime, Spares};
 use crate::simd::{LANES, Simd, vectorized};
-use crate::space::{Axis, DiscIndex, NeighbourLists, Search};
-use crate::stand::Stand;
+use crate::space::{Axis, DiscIndex, NeighbourLists, Plot, Search};
+use crate::stand::StandView;
 
-use super::Shares;
+use super::{Shares, Worker};
 
 pub trait ZoneRule: Sync {
     type Scratch: Default + Send;
@@ -34,7 +34,7 @@ pub trait ZoneRule: Sync {
     fn all_at_once(
         &self,
         _: &Runtime,
-        _: &Stand,
+        _: &StandView,
         _: &DiscIndex,
         _: &mut [f64],
     ) -> Option<Result<()>> {
@@ -44,7 +44,6 @@ pub trait ZoneRule: Sync {
 
 #[derive(Default)]
 struct Workspace<T> {
-    search: Search,
     batch: Batch,
     scratch: T,
 }
@@ -53,7 +52,7 @@ struct Zones<'a, R: ZoneRule> {
     rule: &'a R,
     axes: [Axis; 2],
     index: DiscIndex,
-    spares: Spares<Workspace<R::Scratch>>,
+    spares: Spares<(Search, Workspace<R::Scratch>)>,
     lists: NeighbourLists,
     for_picks: Workspace<R::Scratch>,
     /// For each plant, the last batch of picks that held it or a neighbour.
@@ -61,7 +60,7 @@ struct Zones<'a, R: ZoneRule> {
     batches: u64,
 }
 
-pub fn for_stand<'a, R: ZoneRule>(rule: &'a R, stand: &Stand) -> Box<dyn Shares + 'a> {
+pub fn for_stand<'a, R: ZoneRule>(rule: &'a R, stand: &StandView) -> Box<dyn Shares + 'a> {
     Box::new(Zones {
         rule,
         axes: stand.plot.axes(),
@@ -74,12 +73,40 @@ pub fn for_stand<'a, R: ZoneRule>(rule: &'a R, stand: &Stand) -> Box<dyn Shares 
     })
 }
 
+pub fn worker<'a, R: ZoneRule>(
+    rule: &'a R,
+    runtime: &'a Runtime,
+    stand: StandView<'a>,
+) -> Worker<'a> {
+    let (mut work, axes) = (Workspace::default(), stand.plot.axes());
+    Box::new(move |first, search, shares| {
+        work.of_found(runtime, &stand, (rule, axes), (first, search), shares)
+    })
+}
+
 impl<T> Workspace<T> {
+    /// The shares of the plants from `first` on, whose neighbours `search` has found.
+    fn of_found<R: ZoneRule<Scratch = T>>(
+        &mut self,
+        runtime: &Runtime,
+        stand: &StandView,
+        rule: (&R, [Axis; 2]),
+        (first, search): (usize, &Search),
+        shares: &mut [f64],
+    ) -> Result<()> {
+        let rank = rule.0.weighting().column(stand);
+        self.batch.clear();
+        for number in 0..shares.len() {
+            self.batch.push(stand, rank, first + number, search.overlapping(number));
+        }
+        self.shares(runtime, stand, rule, shares)
+    }
+
     /// The shares of the plants in the batch.
     fn shares<R: ZoneRule<Scratch = T>>(
         &mut self,
         runtime: &Runtime,
-        stand: &Stand,
+        stand: &StandView,
         (rule, axes): (&R, [Axis; 2]),
         shares: &mut [f64],
     ) -> Result<()> {
@@ -104,42 +131,36 @@ impl<T> Workspace<T> {
 }
 
 impl<R: ZoneRule> Shares for Zones<'_, R> {
-    fn of_all(&mut self, runtime: &Runtime, stand: &Stand, shares: &mut [f64]) -> Result<()> {
+    fn of_all(&mut self, runtime: &Runtime, stand: &StandView, shares: &mut [f64]) -> Result<()> {
         self.index.rebuild(runtime, stand.positions(), |plant| stand.zone_radius(plant))?;
         if let Some(outcome) = self.rule.all_at_once(runtime, stand, &self.index, shares) {
             return outcome;
         }
         let (rule, index, spares) = ((self.rule, self.axes), &self.index, &self.spares);
-        let rank = self.rule.weighting().column(stand);
         runtime.fine_chunks(shares, |start, shares| {
-            spares.with(|work| {
+            spares.with(|(search, work)| {
                 for (shares, first) in shares.chunks_mut(LANES).zip((start..).step_by(LANES)) {
-                    index.search(runtime.level, first..first + shares.len(), &mut work.search);
-                    work.batch.clear();
-                    for number in 0..shares.len() {
-                        work.batch.push(
-                            stand,
-                            rank,
-                            first + number,
-                            work.search.overlapping(number),
-                        );
-                    }
-                    work.shares(runtime, stand, rule, shares)?;
+                    index.search(runtime.level, first..first + shares.len(), search);
+                    work.of_found(runtime, stand, rule, (first, search), shares)?;
                 }
                 Ok(())
             })
         })
     }
 
-    fn begin_picks(&mut self, runtime: &Runtime, stand: &Stand) -> Result<()> {
+    fn replanted(&mut self, plot: &Plot) {
+        self.lists = NeighbourLists::new(plot);
+    }
+
+    fn begin_picks(&mut self, runtime: &Runtime, stand: &StandView) -> Result<()> {
         self.touched_by.resize(stand.len(), 0);
-        self.lists.follow(runtime, &stand.id, stand.positions(), |plant| stand.zone_radius(plant))
+        self.lists.follow(runtime, stand.id, stand.positions(), |plant| stand.zone_radius(plant))
     }
 
     fn of_picks(
         &mut self,
         runtime: &Runtime,
-        stand: &Stand,
+        stand: &StandView,
         picks: &[u32],
         shares: &mut [f64; LANES],
     ) -> Result<usize> {
@@ -160,7 +181,7 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
         Ok(count)
     }
 
-    fn changed(&mut self, runtime: &Runtime, stand: &Stand, picks: &[u32]) -> Result<usize> {
+    fn changed(&mut self, runtime: &Runtime, stand: &StandView, picks: &[u32]) -> Result<usize> {
         for (&pick, done) in picks.iter().zip(1..) {
             if self.lists.resize(runtime, pick as usize, stand.zone_radius(pick as usize))? {
                 return Ok(done);

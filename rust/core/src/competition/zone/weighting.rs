@@ -4,20 +4,22 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error};
 
 use crate::simd::{Lanes, Simd};
-use crate::stand::Stand;
+use crate::stand::StandView;
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "snake_case")]
 enum Basis {
     Area,
     Size,
+    /// Every neighbour overwhelms the plant.
+    Nothing,
 }
 
 /// A plant's weight is its zone area or its size, to the power `asymmetry`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Weighting {
     #[serde(deserialize_with = "number_or_inf")]
-    asymmetry: f64,
+    pub asymmetry: f64,
     weight: Basis,
 }
 
@@ -38,25 +40,30 @@ impl Weighting {
 
     /// The power of size that gives the weight.
     #[inline(always)]
-    pub fn power(self, stand: &Stand) -> f64 {
+    pub fn power(self, stand: &StandView) -> f64 {
         match self.weight {
             Basis::Area if stand.geometry.exponent == 0.0 => 0.0,
             Basis::Area => 2.0 * stand.geometry.exponent * self.asymmetry,
-            Basis::Size => self.asymmetry,
+            Basis::Size | Basis::Nothing => self.asymmetry,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn always_yields(self) -> bool {
+        self.weight == Basis::Nothing
     }
 
     /// The column that [`Self::relative`] compares.
     #[inline(always)]
-    pub(super) fn column(self, stand: &Stand) -> &[f64] {
+    pub(super) fn column<'a>(self, stand: &StandView<'a>) -> &'a [f64] {
         // Logarithms can tie where sizes do not.
-        if self.power(stand).is_finite() { &stand.log_size } else { &stand.size }
+        if self.power(stand).is_finite() { stand.log_size } else { stand.size }
     }
 
     /// Neighbours' weights over the focal plant's, from their `leads` over it in that column.
     /// Ratios, unlike weights, cannot overflow.
     #[inline(always)]
-    pub(super) fn relative<S: Simd>(power: f64, leads: Lanes<S>) -> Lanes<S> {
+    pub fn relative<S: Simd>(power: f64, leads: Lanes<S>) -> Lanes<S> {
         let (zero, overwhelming) = (leads.constant(0.0), leads.constant(Self::OVERWHELMING));
         if power.is_finite() {
             (leads * power).exp().min(overwhelming)

@@ -1,6 +1,12 @@
 //! The living plants of one replicate, as columns in the order of their spatial hash.
 
+mod columns;
+mod view;
+
+pub use view::StandView;
+
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use serde::Deserialize;
 
@@ -9,6 +15,7 @@ use crate::mortality::Fate;
 use crate::runtime::{CHUNK, Runtime};
 use crate::simd::{LANES, Lanes, Simd, vectorized};
 use crate::space::{Plot, curve_order, permuted};
+use columns::Column;
 
 /// Below this a size counts as zero.
 pub const MIN_SIZE: f64 = 1e-300;
@@ -17,7 +24,7 @@ pub const MAX_SIZE: f64 = 1e140;
 /// Overlap areas take a radius to the fourth power, which must not underflow.
 pub const MIN_RADIUS: f64 = 1e-50;
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 pub struct Geometry {
     pub coefficient: f64,
     pub exponent: f64,
@@ -50,7 +57,7 @@ impl Geometry {
 pub struct Stand {
     pub plot: Plot,
     pub geometry: Geometry,
-    /// Each plant's number in the order of placement.
+    /// Each plant's number in the order of placement and birth.
     pub id: Vec<u32>,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
@@ -62,6 +69,17 @@ pub struct Stand {
     pub vigour: Vec<f64>,
     /// The resource level at each stem; empty if all are 1.
     pub ground: Vec<f64>,
+    /// Empty for one species.
+    pub species: Vec<u32>,
+    /// A column for each state, and for each parameter that differs between plants.
+    pub carried: Vec<Vec<f64>>,
+    /// Times of birth; empty if all are 0.
+    pub born: Vec<f64>,
+    /// With recruitment: each stem's place along the curve, and in a step its seeds per unit time.
+    pub place: Vec<u64>,
+    pub seeds: Vec<f64>,
+    /// The last this many are seeds or newborn. They are out of order, and no other plant sees them.
+    pub visitors: usize,
 }
 
 impl Stand {
@@ -85,9 +103,15 @@ impl Stand {
             crown: vec![0.0; id.len()],
             vigour: Vec::new(),
             ground: Vec::new(),
+            species: Vec::new(),
+            carried: Vec::new(),
+            born: Vec::new(),
+            place: Vec::new(),
+            seeds: Vec::new(),
+            visitors: 0,
             id,
         };
-        stand.refresh(runtime)?;
+        stand.refresh(runtime, 0..stand.len())?;
         Ok(stand)
     }
 
@@ -124,15 +148,26 @@ impl Stand {
         [&self.x, &self.y]
     }
 
+    pub fn residents(&self) -> usize {
+        self.len() - self.visitors
+    }
+
     #[inline(always)]
-    pub fn zone_radius(&self, plant: usize) -> f64 {
-        self.geometry.zoi_scale * self.crown[plant]
+    pub fn species_of(&self, plant: usize) -> usize {
+        self.species.get(plant).map_or(0, |&species| species as usize)
+    }
+
+    #[inline(always)]
+    pub fn view(&self) -> StandView<'_> {
+        let Self { plot, geometry, id, x, y, size, log_size, crown, .. } = self;
+        StandView { plot: *plot, geometry: *geometry, id, x, y, size, log_size, crown, body: &[] }
     }
 
     /// Bring the columns that follow from size up to date.
-    pub fn refresh(&mut self, runtime: &Runtime) -> Result<()> {
-        let derived = self.log_size.chunks_mut(CHUNK).zip(self.crown.chunks_mut(CHUNK));
-        runtime.each(self.size.chunks(CHUNK).zip(derived), |(sizes, (logs, crowns))| {
+    pub fn refresh(&mut self, runtime: &Runtime, rows: Range<usize>) -> Result<()> {
+        let (logs, crowns) = (&mut self.log_size[rows.clone()], &mut self.crown[rows.clone()]);
+        let derived = logs.chunks_mut(CHUNK).zip(crowns.chunks_mut(CHUNK));
+        runtime.each(self.size[rows].chunks(CHUNK).zip(derived), |(sizes, (logs, crowns))| {
             vectorized!(runtime.level, |simd| {
                 for start in (0..sizes.len()).step_by(LANES) {
                     let (log, crown) =
@@ -145,33 +180,64 @@ impl Stand {
         })
     }
 
-    pub fn remove_dead(&mut self, runtime: &Runtime, fates: &[Fate]) {
-        let Some(first) = fates.iter().position(|&fate| fate != Fate::Alive) else {
-            return;
-        };
-        let Self { id, x, y, size, log_size, crown, vigour, ground, .. } = self;
-        let compact = |columns: &mut [&mut Vec<f64>]| {
-            columns.iter_mut().for_each(|column| keep_living(column, fates, first));
-        };
+    /// Do the same to every column.
+    fn rearrange(&mut self, runtime: &Runtime, change: impl Fn(&mut dyn Column) + Sync) {
+        let count = self.len();
+        let Self {
+            id,
+            x,
+            y,
+            size,
+            log_size,
+            crown,
+            vigour,
+            ground,
+            species,
+            carried,
+            born,
+            place,
+            seeds,
+            ..
+        } = self;
         runtime.both(
-            fates.len(),
-            || compact(&mut [size, log_size, crown, vigour]),
+            count,
             || {
-                compact(&mut [x, y, ground]);
-                keep_living(id, fates, first);
+                [size, log_size, crown, vigour].into_iter().for_each(|column| change(column));
+                carried.iter_mut().for_each(|column| change(column));
+            },
+            || {
+                [x, y, ground, born, seeds].into_iter().for_each(|column| change(column));
+                [id, species].into_iter().for_each(|column| change(column));
+                change(place);
             },
         );
     }
-}
 
-fn keep_living<T: Copy>(column: &mut Vec<T>, fates: &[Fate], first_dead: usize) {
-    if column.is_empty() {
-        return;
+    pub fn remove_dead(&mut self, runtime: &Runtime, fates: &[Fate]) {
+        if let Some(first) = fates.iter().position(|&fate| fate != Fate::Alive) {
+            self.rearrange(runtime, |column| column.keep_living(first, &fates[first..]));
+        }
     }
-    let (values, mut kept) = (column.as_mut_slice(), first_dead);
-    for (plant, &fate) in fates.iter().enumerate().skip(first_dead) {
-        values[kept] = values[plant];
-        kept += usize::from(fate == Fate::Alive);
+
+    /// Drop those of the last visitors that are not alive.
+    pub fn remove_visitors(&mut self, runtime: &Runtime, fates: &[Fate]) {
+        let (before, first) = (self.len(), self.len() - fates.len());
+        self.rearrange(runtime, |column| column.keep_living(first, fates));
+        self.visitors -= before - self.len();
     }
-    column.truncate(kept);
+
+    /// Give the visitors their places among the residents.
+    pub fn settle_visitors(&mut self, runtime: &Runtime) {
+        let (residents, place) = (&self.place[..self.residents()], &self.place);
+        let mut order: Vec<usize> = (residents.len()..self.len()).collect();
+        order.sort_by_key(|&visitor| place[visitor]);
+        let mut before = 0;
+        let find = |visitor: usize| {
+            before += residents[before..].iter().take_while(|&&own| own <= place[visitor]).count();
+            (visitor, before)
+        };
+        let moves: Vec<(usize, usize)> = order.into_iter().map(find).collect();
+        self.rearrange(runtime, |column| column.merge(&moves));
+        self.visitors = 0;
+    }
 }

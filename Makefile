@@ -6,7 +6,7 @@ export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: demo test test-rust lint lint-rust lint-python format docs bench wheel clean
+.PHONY: demo test test-rust test-arm lint lint-rust lint-python format docs bench wheel clean
 
 demo: $(VENV)/.built
 	$(BIN)/zoi-rs simulate scenarios/i2_g4.yaml -o i2_g4.nc
@@ -16,7 +16,10 @@ test: $(VENV)/.built $(VENV)/.group-test test-rust
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-rust:
-	cargo test --locked --package zoi-core --lib
+	cargo test --locked --package zoi-core --tests
+
+test-arm:
+	tools/test-arm.sh
 
 lint: lint-rust lint-python
 

@@ -68,9 +68,9 @@ def _print_closest(closest: dict[str, Any]) -> None:
         typer.echo("\nNo point is closest: each lacks the value of some pattern.")
     elif outside:
         typer.echo(
-            f"\n{outside:,} of the closest {points:,} points are NOT accepted. They miss a pattern by up "
-            f"to {closest['largest_miss']:.3g} times the width of its limits, so their spread is no "
-            "credible interval."
+            f"\n{outside:,} of the closest {points:,} points are NOT accepted. They miss a pattern "
+            f"by up to {closest['largest_miss']:.3g} times the width of its limits, so their "
+            "spread is no credible interval."
         )
 
 

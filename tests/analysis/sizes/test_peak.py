@@ -139,3 +139,14 @@ def test_patterns():
 def test_mistakes(call, message):
     with pytest.raises(zoi.InputError, match=message):
         call(thinning_stand())
+
+
+@pytest.mark.parametrize(
+    "statistic",
+    [zoi.peak_inequality, zoi.thinning_line, zoi.local_slopes, lambda ds: zoi.at_mean_size(ds, 73)],
+)
+def test_statistics_of_one_cohort_say_so_only_if_plants_are_born(statistic):
+    ds = thinning_stand(2)
+    statistic(ds.assign(births=0 * ds["count"]))
+    with pytest.warns(zoi.ZoiWarning, match="assumes one cohort"):
+        statistic(ds.assign(births=1 * (ds.mean_size > 100)))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.analysis.plumbing.recorded import recorded_scenario as recorded_scenario
-from zoi_rs.errors import InputError
+from zoi_rs.errors import InputError, warn
 
 
 def require(ds: xr.Dataset, *names: str) -> None:
@@ -28,6 +28,14 @@ def require(ds: xr.Dataset, *names: str) -> None:
         raise InputError(
             f"This needs the variables {', '.join(missing)}, which the result does not hold. "
             "Keep them when you sweep or select."
+        )
+
+
+def warn_of_births(ds: xr.Dataset, statistic: str) -> None:
+    if "births" in ds and (ds["births"] > 0).any():
+        warn(
+            f"{statistic} assumes one cohort, but plants are born in this result. Seedlings "
+            "lower the mean size, and raise density and inequality."
         )
 
 

@@ -8,7 +8,7 @@ from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.analysis.plumbing.nan_arithmetic import largest, mean, pick, present, ratio, smallest
 from zoi_rs.analysis.plumbing.replicates import blocks, mean_curve, t_quantile, weighted_curves
-from zoi_rs.analysis.plumbing.result_arrays import Stands, units
+from zoi_rs.analysis.plumbing.result_arrays import Stands, units, warn_of_births
 from zoi_rs.errors import InputError, warn
 
 _PLATEAU = 0.99  # of the peak
@@ -87,6 +87,7 @@ def peak_inequality(
     Extinct replicates are skipped, and so are records at which more than half are extinct.
     """
     stands = Stands(ds, ["gini", "mean_size", "time"])
+    warn_of_births(ds, "The peak of inequality")
     resamples = arguments.whole_number(resamples, "resamples", 20, 100_000)
     seed = arguments.whole_number(seed, "seed", 0)
     gini, size, time = stands["gini"], stands["mean_size"], ds["time"].values.astype(float)
@@ -124,6 +125,7 @@ def at_mean_size(ds: xr.Dataset, size: float, *, tolerance: float = 0.1) -> xr.D
     records gives the nearer record, with a warning.
     """
     stands = Stands(ds, ["mean_size"])
+    warn_of_births(ds, "Taking mean size for the stand's stage")
     size = arguments.positive(size, "size")
     allowed = arguments.positive(tolerance, "tolerance") * size
     curve = mean_curve(stands["mean_size"])

@@ -162,7 +162,7 @@ def _is_managed(settings: Any) -> bool:
 
 
 def _removed(ds: xr.Dataset, stands: Stands) -> Mask:
-    """Mark the plants (point, replicate, snapshot, plant) that a forester takes, sooner or later."""
+    """Mark the plants (point, replicate, snapshot, plant) that a forester ever takes."""
     if "death_cause" not in ds:
         if "scenario" in ds.attrs and _is_managed(recorded_scenario(ds)):
             raise InputError(

@@ -71,9 +71,9 @@ def convert_sizes(
     stand = size_statistics(converted.drop_vars("time", errors="ignore").to_dataset())
     if "density" in ds and "count" in ds:
         per_plant = (ds["density"] / ds["count"].where(ds["count"] > 0)).compute()
-        # Joined replicates may lie on different plots. One that is always empty has density 0.
+        # Joined replicates may lie on different plots. One that is never seen stocked has no area.
         per_plant = per_plant.fillna(0).max([dim for dim in per_plant.dims if dim == "time"])
-        density = stand["count"].variable * per_plant.variable
+        density = xr.DataArray(stand["count"].variable * per_plant.variable)
         density = density.where((density > 0) | (stand["count"].variable == 0))
         density.attrs = ds["density"].attrs
         stand["density"] = density

@@ -50,7 +50,7 @@ def confidence_limits(sizes: list[float]) -> dict[str, tuple[float, float]]:
     from scipy.special import gammaincinv, stdtrit
 
     n = len(sizes)
-    found = {"count": (gammaincinv(n, _TAIL), gammaincinv(n + 1, 1 - _TAIL))}
+    found = {"count": (float(gammaincinv(n, _TAIL)), float(gammaincinv(n + 1, 1 - _TAIL)))}
     for name, (value, error) in estimates(sizes).items():
         # On a log scale, since a sample that misses the few large plants looks too precise as well.
         factor = math.exp(max(stdtrit(n - 1, 1 - _TAIL) * error / value, 1e-9))
@@ -85,7 +85,7 @@ def _stand_patterns(
     patterns = {}
     for statistic in field.statistics or usual:
         where = {"mean_size": values["mean_size"]} if time is None else {"time": time}
-        low, high = map(float, found[statistic])
+        low, high = found[statistic]
         limits = {"statistic": statistic, "min": low, "max": high}
         patterns[f"{statistic}{place}"] = Pattern.model_validate(limits | where)
     return patterns

@@ -14,7 +14,7 @@ from PIL import Image
 
 from zoi_rs.reproduce.output import QUICK_WARNING
 
-_BLOCK = re.compile(r"(<!-- measured: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_BLOCK = re.compile(r"(<!-- measured: (\w+) -->).*?(<!-- end -->)", re.DOTALL)
 _WIDEST, _COLOURS = 900, 64
 
 
@@ -25,21 +25,30 @@ def shrink(source: Path, target: Path) -> None:
     small.quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(target, optimize=True)
 
 
+def _replace_row(text: str, row: str) -> str:
+    """Put a paper's row into the page's opening table."""
+    start = row[: row.index(" | ") + len(" | ")]
+    text, found = re.subn(f"^{re.escape(start)}.*", lambda _: row, text, count=1, flags=re.M)
+    if not found:
+        sys.exit(f"The page's opening table has no row that starts with '{start}'.")
+    return text
+
+
 def refresh(page: Path, folder: Path) -> None:
-    def renewed(block: re.Match[str]) -> str:
+    if not folder.is_dir():
+        sys.exit(f"There is no folder {folder}. Make it with `zoi-rs reproduce -o {folder}`.")
+    text = page.read_text(encoding="utf-8")
+    for block in _BLOCK.finditer(text):
         report = folder / f"{block[2]}.md"
         if not report.exists():
-            return block[0]
+            continue
         parts = report.read_text(encoding="utf-8").strip().split("\n\n")
         if QUICK_WARNING in parts:
             sys.exit(f"{report} is from a quick run. Run `zoi-rs reproduce` without --quick.")
-        tables = "\n\n".join(part for part in parts if not part.startswith(("#", "![")))
+        glance, *tables = (part for part in parts if not part.startswith(("#", "![")))
+        text = text.replace(block[0], "\n\n".join([block[1], *tables, block[3]]))
+        text = _replace_row(text, glance.splitlines()[-1])
         print(f"Took the tables of {report}")
-        return f"{block[1]}\n{tables}\n\n{block[3]}"
-
-    if not folder.is_dir():
-        sys.exit(f"There is no folder {folder}. Make it with `zoi-rs reproduce -o {folder}`.")
-    text = _BLOCK.sub(renewed, page.read_text(encoding="utf-8"))
     for name in re.findall(r"\]\(images/([\w.]+)\)", text):
         if (folder / name).exists():
             shrink(folder / name, page.parent / "images" / name)

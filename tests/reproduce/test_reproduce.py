@@ -1,15 +1,18 @@
 import json
 import re
 import runpy
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from zoi_rs.cli.reproduce import reproduce
 from zoi_rs.reproduce import output
-from zoi_rs.reproduce.common.report import Claim, Effort, Report, Table
-from zoi_rs.reproduce.papers import PAPERS, find_paper
+from zoi_rs.reproduce.common.claim import Cause, Claim, Reading, Whose
+from zoi_rs.reproduce.common.report import Effort, Report, Table
+from zoi_rs.reproduce.papers import PAPERS, Paper, find_paper
 
 DOCS = Path(__file__).parents[2] / "docs"
 # Effects so large that they show even in a quick run: words of the claim, and its verdict
@@ -18,6 +21,52 @@ PLAIN_VERDICTS = {
     "adler": {"Higher thresholds": True, "follows the effective number of a stand with no": False},
     "velazquez": {"fewest clustered": True, "clustered trees are largest": False},
 }
+
+
+def claim(statement, holds, *others, **notes):
+    readings = [Reading("later", "3", "equal", met, role=role) for role, met in others]
+    return Claim("Fig. 1", statement, "1", "2", "equal", holds, readings=readings, **notes)
+
+
+CAUSE = Cause("a topic", Whose.PAPER, "its reason")
+REPORT = Report(
+    [
+        claim("|x| is 1", False, ("other", True), cause=CAUSE, central=True),
+        claim("rescued", False, ("deciding", True), reading="plain", hindsight="why", cause=CAUSE),
+        claim("lost", True, ("deciding", False), hindsight="why", cause=CAUSE),
+        claim("revised", True, ("first", False), hindsight="how", central=True),
+        claim("a surprise", False),
+        claim("no data", None),
+        claim("our own", False, aside="Our question"),
+    ],
+    [Table("More", ["b"], [["0.5"]])],
+)
+
+
+def test_json_keeps_each_rows_own_verdict_and_counts_only_the_papers_claims():
+    data = output.as_data(PAPERS[0], REPORT, quick=False)
+    fields = ("holds", "verdict", "counted", "first_outcome", "outcome")
+    yes, no = "reproduced", "not reproduced"
+    assert [tuple(row[name] for name in fields) for row in data["claims"]] == [
+        (False, "fails", True, no, no),
+        (False, "fails", True, no, yes),
+        (True, "holds", True, yes, no),
+        (True, "holds", True, no, yes),
+        (False, "fails", True, no, no),
+        (None, "not tested", True, "not testable", "not testable"),
+        (False, "fails", False, None, None),
+    ]
+    assert data["tally"] == {yes: 2, no: 3, "not testable": 1}
+    assert data["first_tally"] == {yes: 1, no: 4, "not testable": 1}
+    causes = [row["cause"] and row["cause"]["whose"] for row in data["claims"]]
+    assert causes == [Whose.PAPER, None, Whose.PAPER, None, "unexplained", None, None]
+
+
+def test_the_page_marks_each_verdict_that_has_a_first_one_beside_it():
+    rows = (DOCS / "validation.md").read_text(encoding="utf-8").splitlines()
+    revised = [before for before, row in pairwise(rows) if row.startswith("|  | At first")]
+    assert revised
+    assert [row for row in revised if "†" not in row] == []
 
 
 @pytest.mark.parametrize("name", PLAIN_VERDICTS)
@@ -35,10 +84,9 @@ def test_a_quick_run_judges_and_draws(name, tmp_path):
     page = (DOCS / "validation.md").read_text(encoding="utf-8")
     assert set(re.findall(rf"images/({name}_\w+\.png)", page)) <= drawn
     # The page must not go on showing a claim or criterion that has since changed.
-    stale = [
-        c.statement for c in report.claims if c.statement not in page or c.criterion not in page
-    ]
-    assert stale == []
+    texts = [text for c in report.claims for text in (c.statement, c.criterion, c.aside)]
+    texts += [claim.hindsight for claim in report.claims]
+    assert [text for text in texts if text not in page] == []
 
 
 def test_the_command_prints_json_and_writes_its_files(cli, tmp_path):
@@ -48,8 +96,17 @@ def test_the_command_prints_json_and_writes_its_files(cli, tmp_path):
     assert "too few replicates" in done.stderr
     (all_die,) = (claim for claim in paper["claims"] if "all die" in claim["statement"])
     assert (all_die["verdict"], all_die["values"]) == ("holds", {"survival": 0})
+    assert sum(paper["tally"].values()) == len(paper["claims"]) == 12
     written = {file.name for file in (tmp_path / "new/folder").iterdir()}
     assert written == {"aikman.md", *paper["figures"]}
+
+
+def test_the_terminal_shows_each_reading_and_ends_with_the_tally(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(Paper, "reproduce", lambda paper, effort: REPORT)
+    reproduce("adler", tmp_path)
+    printed = capsys.readouterr().out
+    order = ["rescued: later", "At first: plain", "Our own checks", "its reason", "2 of 5 repro"]
+    assert sorted(order, key=printed.index) == order
 
 
 def test_mistakes_are_named_before_any_work(cli, tmp_path):
@@ -68,14 +125,13 @@ def test_papers_can_be_named_as_they_are_printed():
 def page(tmp_path):
     (tmp_path / "images").mkdir()
     blocks = "".join(f"<!-- measured: {p.name} -->\nold\n<!-- end -->\n" for p in PAPERS[:2])
-    (tmp_path / "page.md").write_text(f"Text.\n{blocks}![](images/wiegand_a.png)\n")
+    rows = "".join(f"| {paper.citation} | stale |\n" for paper in PAPERS[:2])
+    (tmp_path / "page.md").write_text(f"Text.\n{rows}{blocks}![](images/wiegand_a.png)\n")
     return tmp_path / "page.md"
 
 
 def refresh(page, quick):
-    claims = [Claim("Fig. 1", "|x| is 1", "1", "2", "equal", holds) for holds in (False, None)]
-    report = Report(claims, [Table("More", ["b"], [["0.5"]])])
-    output.write_report(page.parent, PAPERS[0], report, quick)
+    output.write_report(page.parent, PAPERS[0], REPORT, quick)
     Image.new("RGB", (1800, 600)).save(page.parent / "wiegand_a.png")
     runpy.run_path(str(DOCS / "refresh_validation.py"))["refresh"](page, page.parent)
 
@@ -83,8 +139,18 @@ def refresh(page, quick):
 def test_refreshing_the_page_shows_failures_and_keeps_the_rest(page):
     refresh(page, quick=False)
     text = page.read_text(encoding="utf-8")
-    assert "Of 2 claims, 0 hold and 1 fails; 1 cannot be tested." in text
-    assert r"| Fig. 1 | \|x\| is 1 | 1 | 2 | equal | **fails** |" in text
+    assert text.splitlines()[1].endswith(
+        "| reproduced in part† | 2 of 5 reproduced (1 at first), 1 not testable "
+        "| Probably the paper's: a topic. Unexplained: a surprise. |"
+    )
+    assert text.splitlines()[2] == "| Adler 1996 | stale |"
+    assert "| Fig. 1 | a topic | 2 | probably the paper's | its reason |" in text
+    assert r"| Fig. 1 | \|x\| is 1 | 1 | 2 | equal | **not reproduced** |" in text
+    assert (
+        "| Fig. 1 | rescued: later | 1 | 3 | equal | reproduced† |\n"
+        "|  | At first: plain |  | 2 | the same | was not reproduced |"
+    ) in text
+    assert "| our own | 1 | 2 | equal | not met | Our question |" in text
     assert "More:\n\n| b |\n|---|\n| 0.5 |" in text
     assert text.startswith("Text.")
     assert text.count("old\n") == 1

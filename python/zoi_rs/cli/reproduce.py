@@ -1,11 +1,15 @@
 """zoi-rs reproduce"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from zoi_rs.cli.console import JsonOption, ThreadsOption, print_json, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from zoi_rs.reproduce.common.report import Report, Table
+    from zoi_rs.reproduce.papers import Paper
 
 
 def reproduce(
@@ -25,7 +29,7 @@ def reproduce(
 ) -> None:
     """Measure the papers' claims again, and print published beside measured.
 
-    All five papers take a few minutes. A claim that fails is a result: the exit status stays 0.
+    All five papers take a few minutes. The exit status is 0 whatever the verdicts are.
     """
     from zoi_rs.reproduce import output as reports
     from zoi_rs.reproduce.common.report import Effort
@@ -42,15 +46,33 @@ def reproduce(
             report = each.reproduce(Effort(quick, threads, progress))
             reports.write_report(output, each, report, quick)
         found.append(reports.as_data(each, report, quick))
-        if as_json:
-            continue
-        typer.echo(f"{each.citation}\n")
-        for claim in report.claims:
-            typer.echo(f"{claim.verdict.upper():<11}{claim.source}: {claim.statement}")
-            for name in ("published", "measured", "criterion"):
-                typer.echo(f"{'':<13}{name:<11}{getattr(claim, name)}")
-        for table in report.tables:
-            print_table(table.header, table.rows, title=f"\n{table.title}")
-        typer.echo(f"\n{reports.tally(report)} Wrote {output / each.name}.md and its figures.\n")
+        if not as_json:
+            _print(each, report)
+            typer.echo(f"Wrote {output / each.name}.md and its figures.\n")
     if as_json:
         print_json({"papers": found})
+
+
+def _print(paper: "Paper", report: "Report") -> None:
+    from zoi_rs.reproduce import tables
+
+    typer.echo(paper.citation)
+    for table in (tables.claims_table, tables.hindsight_table, tables.checks_table):
+        _print_records(table(report))
+    for figures in report.tables:
+        print_table(figures.header, figures.rows, title=f"\n{figures.title}")
+    _print_records(tables.causes_table(report))
+    _print_records(tables.glance(paper, report))
+
+
+def _print_records(table: "Table") -> None:
+    """Print a line for each cell: these rows are too wide for a terminal."""
+    if not table.rows:
+        return
+    typer.echo(f"\n{table.title}\n" if table.title else "")
+    width = max(map(len, table.header)) + 2
+    for row in table.rows:
+        for name, cell in zip(table.header, row, strict=True):
+            if cell:
+                typer.echo(f"{'  ' if row[0] else '      '}{name:<{width}}{cell}")
+        typer.echo()

@@ -1,6 +1,5 @@
 """Write a paper's report as Markdown, JSON and figures."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Any
 from zoi_rs._core import __version__
 from zoi_rs._files import check_writable, replacing
 from zoi_rs.errors import InputError
+from zoi_rs.reproduce import tables
+from zoi_rs.reproduce.common.claim import Claim, Outcome
 from zoi_rs.reproduce.common.report import Report, Table
 from zoi_rs.reproduce.papers import Paper
 
@@ -28,27 +29,19 @@ def prepare_folder(folder: Path, papers: Sequence[Paper]) -> None:
         check_writable(folder / f"{paper.name}.md")
 
 
-def claims_table(report: Report) -> Table:
-    header = ["Source", "Claim", "Published", "Measured", "Criterion", "Verdict"]
-    rows = [
-        [each.source, each.statement, each.published, each.measured, each.criterion, each.verdict]
-        for each in report.claims
-    ]
-    return Table("", header, rows)
-
-
-def tally(report: Report) -> str:
-    verdicts = Counter(claim.verdict for claim in report.claims)
-    counts = {"hold": verdicts["holds"], "fail": verdicts["fails"]}
-    text = f"Of {len(report.claims)} claims, " + " and ".join(
-        f"{count} {verb}{'s' * (count == 1)}" for verb, count in counts.items()
-    )
-    untested = verdicts["not tested"]
-    return text + (f"; {untested} cannot be tested." if untested else ".")
-
-
 def figure_names(paper: Paper, report: Report) -> list[str]:
     return [f"{paper.name}_{name}.png" for name in report.figures]
+
+
+def _claim_data(claim: Claim) -> dict[str, Any]:
+    counted, cause = not claim.aside, claim.likely_cause
+    return asdict(claim) | {
+        "verdict": claim.verdict,
+        "counted": counted,
+        "outcome": claim.outcome if counted else None,
+        "first_outcome": claim.first_outcome if counted else None,
+        "cause": cause and asdict(cause),
+    }
 
 
 def as_data(paper: Paper, report: Report, quick: bool) -> dict[str, Any]:
@@ -57,16 +50,23 @@ def as_data(paper: Paper, report: Report, quick: bool) -> dict[str, Any]:
         "citation": paper.citation,
         "zoi_rs_version": __version__,
         "quick": quick,
-        "claims": [asdict(claim) | {"verdict": claim.verdict} for claim in report.claims],
+        "central_result": paper.central_result,
+        "central_outcome": tables.central_outcome(report),
+        "tally": tables.tally(report),
+        "first_tally": tables.first_tally(report),
+        "claims": [_claim_data(claim) for claim in report.claims],
         "tables": [asdict(table) for table in report.tables],
         "figures": figure_names(paper, report),
     }
 
 
+def _markdown_cell(text: str) -> str:
+    return f"**{text}**" if text.startswith(Outcome.NOT_REPRODUCED) else text.replace("|", r"\|")
+
+
 def _markdown_table(table: Table) -> str:
     def line(cells: Sequence[str]) -> str:
-        escaped = ("**fails**" if cell == "fails" else cell.replace("|", r"\|") for cell in cells)
-        return f"| {' | '.join(escaped)} |"
+        return f"| {' | '.join(map(_markdown_cell, cells))} |"
 
     lines = [line(table.header), "|---" * len(table.header) + "|", *map(line, table.rows)]
     return "\n".join([f"{table.title}:\n", *lines] if table.title else lines)
@@ -79,11 +79,18 @@ def write_report(folder: Path, paper: Paper, report: Report, quick: bool) -> Non
     names = figure_names(paper, report)
     for name, draw in zip(names, report.figures.values(), strict=True):
         save_figure(draw(), folder / name, dpi=_DPI)
+    shown = [
+        tables.glance(paper, report),
+        tables.causes_table(report),
+        tables.claims_table(report),
+        tables.hindsight_table(report),
+        tables.checks_table(report),
+        *report.tables,
+    ]
     blocks = [
         f"# {paper.citation}",
         *([QUICK_WARNING] if quick else []),
-        tally(report),
-        *map(_markdown_table, [claims_table(report), *report.tables]),
+        *(_markdown_table(table) for table in shown if table.rows),
         *(f"![{name.removesuffix('.png')}]({name})" for name in names),
     ]
     with replacing(folder / f"{paper.name}.md") as file:

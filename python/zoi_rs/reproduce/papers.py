@@ -14,6 +14,7 @@ from zoi_rs.reproduce.common.report import Effort, Report
 class Paper:
     name: str
     citation: str
+    central_result: str
 
     def reproduce(self, effort: Effort) -> Report:
         report: Report = importlib.import_module(f"zoi_rs.reproduce.{self.name}.claims").reproduce(
@@ -24,11 +25,32 @@ class Paper:
 
 
 PAPERS = (
-    Paper("wiegand", "Wiegand et al. 2008"),
-    Paper("adler", "Adler 1996"),
-    Paper("aikman", "Aikman and Watkinson 1980"),
-    Paper("velazquez", "Velázquez et al. 2016"),
-    Paper("nord_larsen", "Nord-Larsen et al. 2006"),
+    Paper(
+        "wiegand",
+        "Wiegand et al. 2008",
+        "Local competition gives the thinning line, but inequality near the field's also takes "
+        "random growth",
+    ),
+    Paper(
+        "adler",
+        "Adler 1996",
+        "Local competition gives a thinning slope near −3/2, which asymmetry flattens",
+    ),
+    Paper(
+        "aikman",
+        "Aikman and Watkinson 1980",
+        "Stands slow or thin near a line of slope −3/2, and log weight splits into two modes",
+    ),
+    Paper(
+        "velazquez",
+        "Velázquez et al. 2016",
+        "Only asymmetric competition splits a cohort into modes, one for each close competitor",
+    ),
+    Paper(
+        "nord_larsen",
+        "Nord-Larsen et al. 2006",
+        "Beech grows more size-asymmetrically in denser stands",
+    ),
 )
 
 

@@ -1,7 +1,7 @@
 """Adler's approximation: a plant's fate follows from its initial competitive effect, γ(0)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -14,8 +14,9 @@ from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.analysis.spatial.of_snapshots import initial_competitive_effect
 from zoi_rs.plots import style
 from zoi_rs.reproduce.common import drawing
+from zoi_rs.reproduce.common.claim import Cause, Claim, Reading, Whose
 from zoi_rs.reproduce.common.measuring import number, numbers, simulate_each
-from zoi_rs.reproduce.common.report import Claim, Effort, Report, Table
+from zoi_rs.reproduce.common.report import Effort, Report, Table
 from zoi_rs.scenario import Scenario
 
 # The caption of Fig. 5 names the exponential kernel but prints the Gaussian. We run both.
@@ -26,6 +27,16 @@ _LEAST_CORRELATION = 0.8
 _MOMENT_TOLERANCE = 0.25
 _LOG_MASS_TOLERANCE = 0.25
 _GROUPS = 5
+_SECOND_KERNEL = "A second reading of Fig. 5's caption, which names the exponential kernel"
+_SCATTER = Cause(
+    "late crowding follows initial crowding",
+    reason="The paper names no time for Eq. 7, and our r measures scatter as well as curvature",
+)
+_TOLERANCE = Cause(
+    "the accuracy of the approximation",
+    Whose.OURS,
+    "The paper gives no tolerance. The stand as a whole meets ours, though some fifths do not",
+)
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,8 @@ def _compare(shape: str, stand: xr.Dataset) -> xr.Dataset:
             "correlation": ("time", correlations),
             "ratio": (("time", "quantity"), ratios),
             "error": (("fifth", "time"), errors),
+            "bias": ("time", (predicted - np.log(sizes)).mean(axis=1)),
+            "agreement": ("time", np.diag(np.corrcoef(predicted, np.log(sizes)), len(_TIMES))),
         },
         {"time": list(_TIMES)},
     )
@@ -115,7 +128,15 @@ def _claims(shape: str, found: xr.Dataset) -> list[Claim]:
     case = f"{_KERNELS[shape]} kernel (t = {numbers(_TIMES, 1)})"
     correlations, errors = found["correlation"].values, abs(found["error"]).max("fifth").values
     are_close = abs(found["ratio"].values - 1) <= _MOMENT_TOLERANCE
-    return [
+    bias, agreement = found["bias"].values, found["agreement"].values
+    whole_stand = Reading(
+        "over the whole stand",
+        f"mean error {numbers(bias)}; r = {numbers(agreement)}",
+        f"mean error within {_LOG_MASS_TOLERANCE}, r at least {_LEAST_CORRELATION}",
+        bool(abs(bias).max() <= _LOG_MASS_TOLERANCE and agreement.min() >= _LEAST_CORRELATION),
+        {"mean_error": bias, "correlation": agreement},
+    )
+    claims = [
         Claim(
             "Eq. 7",
             f"ln γ is linear in ln γ(0), {case}",
@@ -124,6 +145,7 @@ def _claims(shape: str, found: xr.Dataset) -> list[Claim]:
             f"r at least {_LEAST_CORRELATION}",
             bool(correlations.min() >= _LEAST_CORRELATION),
             {"correlation": correlations},
+            cause=_SCATTER,
         ),
         Claim(
             "Eqs. 10 to 13",
@@ -133,6 +155,7 @@ def _claims(shape: str, found: xr.Dataset) -> list[Claim]:
             f"each within {_MOMENT_TOLERANCE:.0%}",
             bool(are_close.all()),
             {"simulated_over_approximated": found["ratio"].values},
+            aside="A step of the derivation, for which the paper promises no accuracy",
         ),
         Claim(
             "Fig. 5",
@@ -142,8 +165,13 @@ def _claims(shape: str, found: xr.Dataset) -> list[Claim]:
             f"mean error within {_LOG_MASS_TOLERANCE} in each fifth of γ(0)",
             bool(errors.max() <= _LOG_MASS_TOLERANCE),
             {"error_by_fifth": found["error"].values},
+            readings=[whole_stand],
+            cause=_TOLERANCE,
         ),
     ]
+    if shape == "gaussian":
+        return [replace(claim, aside=claim.aside or _SECOND_KERNEL) for claim in claims]
+    return claims
 
 
 def _draw(runs: dict[str, xr.Dataset]) -> Any:

@@ -52,6 +52,15 @@ def clear_modes(sizes: Floats) -> list[float]:
     return max((_significant_peaks(sizes, factor) for factor in (scott, scott / 2)), key=len)
 
 
+def prominent_modes(sizes: Floats) -> list[float]:
+    """Return modes by our first rule: with Scott's bandwidth, a tenth higher than their dip."""
+    margin = np.ptp(sizes) / 20
+    points = np.linspace(sizes.min() - margin, sizes.max() + margin, _DENSITY_POINTS)
+    density = gaussian_kde(sizes)(points)
+    peaks, found = find_peaks(density, height=_LEAST_HEIGHT * density.max(), prominence=0)
+    return [float(size) for size in points[peaks[found["prominences"] >= density[peaks] / 10]]]
+
+
 def _significant_peaks(sizes: Floats, factor: float) -> list[float]:
     width = factor * sizes.std(ddof=1)
     points = np.linspace(sizes.min() - 4 * width, sizes.max() + 4 * width, _DENSITY_POINTS)

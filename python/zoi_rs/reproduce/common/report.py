@@ -4,30 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+from zoi_rs.reproduce.common.claim import Claim
+
 _Value = TypeVar("_Value")
-
-
-@dataclass(frozen=True)
-class Claim:
-    """One statement of a paper, beside what we measure. All text is plain, and short."""
-
-    source: str
-    """Where the paper says it, such as 'Table 2'."""
-    statement: str
-    published: str
-    measured: str
-    criterion: str
-    """The rule behind `holds`. It is fixed before measuring and never fitted to the result."""
-    holds: bool | None
-    """None: the claim cannot be tested, for example because its data are not published."""
-    values: Mapping[str, Any] = field(default_factory=dict)
-    """The unrounded numbers behind `measured`, for JSON."""
-
-    @property
-    def verdict(self) -> str:
-        if self.holds is None:
-            return "not tested"
-        return "holds" if self.holds else "fails"
 
 
 @dataclass(frozen=True)
@@ -47,6 +26,11 @@ class Report:
     tables: Sequence[Table] = ()
     figures: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
     """By name, such as 'fig3': a function that draws, and returns what `save_figure` takes."""
+
+    @property
+    def counted(self) -> list[Claim]:
+        """What the paper claims, without our own checks."""
+        return [claim for claim in self.claims if not claim.aside]
 
     def __add__(self, other: "Report") -> "Report":
         return Report(

@@ -5,6 +5,7 @@ nothing about beech.
 """
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,8 +18,9 @@ from zoi_rs.fitting.nord_larsen.synthetic import synthetic_census
 from zoi_rs.plots import style
 from zoi_rs.plots.fits import plot_residuals
 from zoi_rs.reproduce.common import drawing
+from zoi_rs.reproduce.common.claim import Claim
 from zoi_rs.reproduce.common.measuring import SEED, number, numbers, span
-from zoi_rs.reproduce.common.report import Claim, Effort, Report, Table
+from zoi_rs.reproduce.common.report import Effort, Report, Table
 
 # Table 1, for diameter², from the most heavily thinned plot to the control.
 _PUBLISHED = {"B2": 0.8333, "C1": 0.9068, "A1": 1.4290, "E2": 1.8900}
@@ -52,13 +54,17 @@ def reproduce(effort: Effort) -> Report:
             "the beech data are not available; synthetic censuses at these values stand in",
             "needs the data",
             None,
-        ),
+            central=True,
+        )
+    ]
+    checks = [
         _recovered(fits),
         _not_symmetric(fits),
         _plots_differ(fits),
         _simpler_model(fits, monomolecular),
         _inequality(fits),
     ]
+    claims += [replace(check, aside="The data are synthetic") for check in checks]
     rows = [
         [plot, number(_PUBLISHED[plot], 3), number(fit.asymmetry, 3), span(fit.interval(), 3)]
         for plot, fit in fits.items()

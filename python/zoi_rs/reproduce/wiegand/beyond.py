@@ -9,17 +9,11 @@ from zoi_rs.analysis.plumbing.replicates import replicate_mean
 from zoi_rs.analysis.reports.wiegand_patterns import patterns
 from zoi_rs.analysis.sizes.peak import at_mean_size
 from zoi_rs.experiments.sweeps import point_scenario, sweep
+from zoi_rs.reproduce.common.claim import Claim
 from zoi_rs.reproduce.common.measuring import SEED, number, with_interval
-from zoi_rs.reproduce.common.report import Claim, Effort, Report, Table
-from zoi_rs.reproduce.wiegand.variants import (
-    ASYMMETRIES,
-    FIELD_SIZE,
-    P1,
-    P2,
-    B,
-    draw_patterns,
-    table_2_sweep,
-)
+from zoi_rs.reproduce.common.report import Effort, Report, Table
+from zoi_rs.reproduce.wiegand.patterns import P1, P2, draw_patterns
+from zoi_rs.reproduce.wiegand.variants import ASYMMETRIES, FIELD_SIZE, B, table_2_sweep
 from zoi_rs.scenario.files import bundled
 from zoi_rs.scenario.files.loading import load_scenario
 from zoi_rs.simulation.run import simulate
@@ -96,6 +90,7 @@ def _meets_field(cells: list[xr.Dataset], statement: str, limits: tuple[float, f
         f"one variant, on fresh runs, with Gini {limits[0]} to {limits[1]}",
         bool(met),
         {"variants": met},
+        aside="Our experiment; Secs. 6.3 and 7.2 only suggest it",
     )
 
 
@@ -123,5 +118,6 @@ def grid_error(effort: Effort) -> Report:
         f"each cell within the table's rounding, {_ROUNDING}",
         worst <= _ROUNDING,
         {"grid_minus_exact": cells, "rms": rms},
+        aside="Our question",
     )
     return Report([claim])

@@ -6,9 +6,11 @@ from typing import Any
 import xarray as xr
 
 from zoi_rs.plots.stands.accessor import StandPlots
+from zoi_rs.reproduce.common.claim import Claim
 from zoi_rs.reproduce.common.measuring import SEED, number
-from zoi_rs.reproduce.common.report import Claim, Effort, Report
+from zoi_rs.reproduce.common.report import Effort, Report
 from zoi_rs.reproduce.wiegand import beyond as wiegand_beyond
+from zoi_rs.reproduce.wiegand import patterns as wiegand_patterns
 from zoi_rs.reproduce.wiegand import sensitivity as wiegand_sensitivity
 from zoi_rs.reproduce.wiegand import variants as wiegand_variants
 from zoi_rs.scenario import Scenario
@@ -19,10 +21,12 @@ _DETAIL = (0, 8)  # m
 
 
 def reproduce(effort: Effort) -> Report:
-    start, variants, sensitivity, proposed, grid = effort.split([1, 30, 30, 25, 25])
+    start, variants, sets, sensitivity, proposed, grid = effort.split([1, 30, 40, 30, 25, 25])
+    starting_pattern, cells = _starting_pattern(start), wiegand_variants.run(variants)
     return (
-        _starting_pattern(start)
-        + wiegand_variants.report(variants)
+        starting_pattern
+        + wiegand_variants.table_2(cells)
+        + wiegand_patterns.report(cells, sets)
         + wiegand_sensitivity.report(sensitivity)
         + wiegand_beyond.next_experiment(proposed)
         + wiegand_beyond.grid_error(grid)
@@ -50,6 +54,7 @@ def _starting_pattern(effort: Effort) -> Report:
             "within 2 SD",
             abs(mean - _PUBLISHED_COUNT) <= 2 * sd,
             {"mean": mean, "sd": sd},
+            hindsight="Of two Matérn processes, the one that gives this count",
         ),
         Claim(
             "Fig. 3b",

@@ -14,42 +14,39 @@ import xarray as xr
 from zoi_rs.analysis.plumbing.replicates import t_quantile
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
 from zoi_rs.errors import ZoiWarning
-from zoi_rs.experiments.sensitivity.regression import regression_sensitivity, response_surface
+from zoi_rs.experiments.sensitivity.regression import response_surface
 from zoi_rs.experiments.sweeps import sweep
 from zoi_rs.plots import style
 from zoi_rs.reproduce.common import drawing
-from zoi_rs.reproduce.common.measuring import SEED, number, numbers, span
-from zoi_rs.reproduce.common.report import Claim, Effort, Report
-from zoi_rs.reproduce.wiegand.variants import P1, P2, B
+from zoi_rs.reproduce.common.claim import Cause, Claim
+from zoi_rs.reproduce.common.measuring import SEED, number, span
+from zoi_rs.reproduce.common.report import Effort, Report
+from zoi_rs.reproduce.wiegand.patterns import P1, P2
+from zoi_rs.reproduce.wiegand.regressions import PARAMETERS, SCALE, regressions
+from zoi_rs.reproduce.wiegand.variants import B
 from zoi_rs.scenario import Scenario
 from zoi_rs.simulation.run import simulate
 
-_SCALE = "geometry.zoi_scale"
-# Table 1: the paper's symbol, and the range
-_PARAMETERS = {
-    "growth.shape": ("θ", (0.01, 0.15)),
-    "growth.rate": ("g", (0.5, 5.0)),
-    "growth.max_size": ("d_max", (400, 700)),
-    B: ("b", (0.0, 3.0)),
-    _SCALE: ("zoi_scale", (2.0, 5.0)),
-}
 _SURFACE = (-0.035, 0.032, 0.143, -0.0426)
-# Source, name, published value, decimals
+_NO_METHOD = "The paper's points are not published, and we lack the appendices with its method"
+_PEAKS = Cause("two summaries of the sensitivity runs", reason=_NO_METHOD)
+_STEEPER = Cause(
+    "how much wider zones add to inequality",
+    reason="Ours is steeper, which also lowers the intercept. The mean of Gm agrees",
+)
+# Source, name, published value, decimals, cause
 _STATISTICS = (
-    ("Sec. 6.1", "Mean Gm over the 36 points", 0.162, 3),
-    ("Sec. 6.1", "Lowest Gm", 0.056, 3),
-    ("Sec. 6.1", "Highest Gm", 0.274, 3),
-    ("Sec. 6.1", "Mean dGm in cm", 134, 0),
-    ("Fig. 5", "Gm surface: intercept", _SURFACE[0], 3),
-    ("Fig. 5", "Gm surface: zoi_scale", _SURFACE[1], 3),
-    ("Fig. 5", "Gm surface: b", _SURFACE[2], 3),
-    ("Fig. 5", "Gm surface: b²", _SURFACE[3], 4),
-    ("Fig. 5", "Gm surface: adjusted r²", 0.70, 2),
+    ("Sec. 6.1", "Mean Gm over the 36 points", 0.162, 3, None),
+    ("Sec. 6.1", "Lowest Gm", 0.056, 3, _PEAKS),
+    ("Sec. 6.1", "Highest Gm", 0.274, 3, None),
+    ("Sec. 6.1", "Mean dGm in cm", 134, 0, _PEAKS),
+    ("Fig. 5", "Gm surface: intercept", _SURFACE[0], 3, _STEEPER),
+    ("Fig. 5", "Gm surface: zoi_scale", _SURFACE[1], 3, _STEEPER),
+    ("Fig. 5", "Gm surface: b", _SURFACE[2], 3, None),
+    ("Fig. 5", "Gm surface: b²", _SURFACE[3], 4, None),
+    ("Fig. 5", "Gm surface: adjusted r²", 0.70, 2, None),
 )
 _SHOWN_POINTS = 12
-_EARLY, _LATER = slice(5, 50), slice(55, None)  # the first ten steps, and the rest
-# Late in a run few points are still below 0.8 of their largest size, and five parameters fit any.
-_LEAST_POINTS = 12
 
 
 def report(effort: Effort) -> Report:
@@ -57,7 +54,7 @@ def report(effort: Effort) -> Report:
         "design": "latin_hypercube",
         "samples": effort.pick(36, 16),
         "seeds": "independent",
-        "parameters": {key: limits for key, (_, limits) in _PARAMETERS.items()},
+        "parameters": {key: limits for key, (_, limits) in PARAMETERS.items()},
         "keep": ["density", "mean_size", "gini", "cover", "peak_gini", "size_at_peak"],
     }
     base = Scenario(model="wiegand", seed=SEED, replicates=effort.pick(3, 1))
@@ -73,7 +70,7 @@ def report(effort: Effort) -> Report:
             for place, part in enumerate(effort.split([1] * effort.pick(10, 2)))
         ]
         standard = simulate(base.replace({"replicates": effort.pick(20, 2)}), effort.threads)
-        return _trajectories(designs, standard) + _peaks(designs) + _regressions(designs)
+        return _trajectories(designs, standard) + _peaks(designs) + regressions(designs)
 
 
 def _trajectories(designs: list[xr.Dataset], standard: xr.Dataset) -> Report:
@@ -147,8 +144,9 @@ def _peaks(designs: list[xr.Dataset]) -> Report:
             "in the 95% range for a new design",
             bool(abs(published - centre) <= reach),
             {"by_design": column},
+            cause=cause,
         )
-        for (source, name, published, digits), centre, reach, column in zip(
+        for (source, name, published, digits, cause), centre, reach, column in zip(
             _STATISTICS, centres, reaches, found.T, strict=True
         )
     ]
@@ -162,6 +160,7 @@ def _peaks(designs: list[xr.Dataset]) -> Report:
             f"mean Gm below {P1[0]}, mean dGm above {P2[1]:g} cm",
             bool(peak < P1[0] and size > P2[1]),
             {"peak_gini": peak, "size_at_peak": size},
+            central=True,
         )
     )
     return Report(claims, figures={"fig5": partial(_draw_surface, designs, centres[4:8])})
@@ -169,7 +168,7 @@ def _peaks(designs: list[xr.Dataset]) -> Report:
 
 def _draw_surface(designs: list[xr.Dataset], fitted: Any) -> Any:
     axes = style.new_panels(1, 2, (3.6, 3.0))
-    b, scale = np.meshgrid(*(np.linspace(*_PARAMETERS[key][1], 60) for key in (B, _SCALE)))
+    b, scale = np.meshgrid(*(np.linspace(*PARAMETERS[key][1], 60) for key in (B, SCALE)))
     colours: dict[str, Any] = {"cmap": style.COLOUR_MAP, "vmin": 0, "vmax": 0.35}
     surfaces = {"Published surface": _SURFACE, "Measured surface and points": fitted}
     for ax, (name, terms) in zip(axes, surfaces.items(), strict=True):
@@ -182,88 +181,8 @@ def _draw_surface(designs: list[xr.Dataset], fitted: Any) -> Any:
         drawing.heading(ax, name)
     first = designs[0]
     look = {"s": 24, "edgecolors": "black", "linewidths": 0.5, "zorder": 3, "clip_on": False}
-    axes[1].scatter(first[B], first[_SCALE], c=first["peak_gini"], **look, **colours)
+    axes[1].scatter(first[B], first[SCALE], c=first["peak_gini"], **look, **colours)
     bar = axes[1].figure.colorbar(mesh, ax=list(axes))
     bar.set_label("Peak Gini coefficient, Gm", size=style.LABEL_POINTS)
     bar.ax.tick_params(labelsize=style.SMALL_POINTS)
-    return axes
-
-
-def _fits(designs: list[xr.Dataset], variable: str, method: Any) -> xr.Dataset:
-    fits = [regression_sensitivity(ds, variable, method=method) for ds in designs]
-    found = xr.concat(fits, "design").sel(time=slice(_EARLY.start, None))
-    return found.where(found["points"] >= _LEAST_POINTS)
-
-
-def _median(fits: xr.Dataset) -> xr.Dataset:
-    """The median over designs, at the times at which all have enough points."""
-    return fits.dropna("time", subset=["points"]).median("design")
-
-
-def _regressions(designs: list[xr.Dataset]) -> Report:
-    size, gini = (_median(_fits(designs, name, "standardised")) for name in ("mean_size", "gini"))
-    steps = _fits(designs, "gini", "stepwise")
-    # How often stepwise regression takes a parameter in, as one that raises inequality
-    raises = (steps["coefficient"] > 0).where(steps["points"].notnull())
-    symbols = ", ".join(symbol for symbol, _ in _PARAMETERS.values())
-    signs = size["coefficient"].mean("time").values
-    lowest, typical = float(size["r_squared"].min()), float(gini["r_squared"].median())
-
-    def drivers(period: str, times: slice, expected: list[str]) -> Claim:
-        often = raises.sel(time=times).mean(["design", "time"])
-        return Claim(
-            "Sec. 4",
-            f"What raises inequality {period} (part of stepwise fits, for {symbols})",
-            ", ".join(_PARAMETERS[key][0] for key in expected),
-            numbers(often.values),
-            "these, and no others, in most fits",
-            set(often["parameter"].values[often.values > 0.5]) == set(expected),
-            {"parameter": list(_PARAMETERS), "part_of_fits": often.values},
-        )
-
-    claims = [
-        Claim(
-            "Sec. 4",
-            "The parameters explain mean size at all times",
-            "r² above 0.65",
-            f"lowest r² {number(lowest)}",
-            "above 0.65",
-            lowest > 0.65,
-            {"lowest_r_squared": lowest},
-        ),
-        Claim(
-            "Sec. 4",
-            f"Effects on mean size of {symbols} (standardised, mean over time)",
-            "+, +, +, +, −",
-            numbers(signs),
-            "the same signs",
-            np.sign(signs).tolist() == [1, 1, 1, 1, -1],
-            {"parameter": list(_PARAMETERS), "coefficient": signs},
-        ),
-        Claim(
-            "Sec. 4",
-            "The parameters explain inequality only in part",
-            "r² about 0.4",
-            f"median r² {number(typical)}",
-            "within 0.15",
-            abs(typical - 0.4) <= 0.15,
-            {"median_r_squared": typical},
-        ),
-        drivers("in the first 50 years", _EARLY, ["growth.shape", "growth.rate", _SCALE]),
-        drivers("later", _LATER, [B, _SCALE]),
-    ]
-    return Report(claims, figures={"sensitivity": partial(_draw_regressions, size, gini)})
-
-
-def _draw_regressions(size: xr.Dataset, gini: xr.Dataset) -> Any:
-    axes = style.new_panels(1, 2, (3.8, 2.9))
-    for ax, name, fit in zip(axes, ("Mean size", "Gini coefficient"), (size, gini), strict=True):
-        ax.axhline(0, color="0.8", lw=0.7)
-        for key, (symbol, _) in _PARAMETERS.items():
-            ax.plot(fit["time"], fit["coefficient"].sel(parameter=key), lw=1.2, label=symbol)
-        ax.plot(fit["time"], fit["r_squared"], label="r²", **drawing.GUIDE)
-        ax.set(xlabel="Year", ylabel="Standardised coefficient", ylim=(-0.6, 1))
-        style.log_axis(ax, "x")
-        drawing.heading(ax, name)
-    style.legend(axes[1], loc="upper left", bbox_to_anchor=(1, 1))
     return axes

@@ -230,3 +230,9 @@ def test_real_inventories_need_no_options(field_data, name, column, rows, number
     values = numeric_column(read_table(field_data / name), column)
     assert (len(values), np.isfinite(values).sum()) == (rows, numbers)
     assert np.nanmean(values) == pytest.approx(mean, abs=5e-7)
+
+
+def test_a_dataframe_is_already_read():
+    assert read_table(EXPECTED) is EXPECTED
+    with pytest.raises(InputError, match="option sheet is for files"):
+        read_table(EXPECTED, sheet=1)

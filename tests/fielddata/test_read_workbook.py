@@ -1,4 +1,6 @@
 import datetime
+import re
+import zipfile
 
 import pytest
 from openpyxl import Workbook
@@ -76,3 +78,19 @@ def test_limits(save, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)
     with pytest.raises(InputError, match="limit"):
         read_table(save(trees=[["x", "d"], [1, 2]]))
+
+
+@pytest.mark.parametrize(("result", "is_pending"), [(0, True), (0, False), (9, True)])
+def test_a_zero_that_stands_in_for_a_result(save, result, is_pending):
+    path = save(trees=[["girth", "d"], [31, "=A2-31"]])
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            part = re.sub(rb"<v ?/>|<v></v>", b"<v>%d</v>" % result, part)
+            archive.writestr(name, part if is_pending else part.replace(b'fullCalcOnLoad="1"', b""))
+    if is_pending and result == 0:
+        with pytest.raises(InputError, match="cell B2: the formula has no stored result"):
+            read_table(path)
+    else:
+        assert read_table(path).d.tolist() == [result]

@@ -1,29 +1,32 @@
 """`read_table`: from a file to a DataFrame."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
-from typing import Any
 
 import pandas as pd
 
 from zoi_rs._files import PathLike
-from zoi_rs.errors import InputError, ZoiWarning
+from zoi_rs.errors import InputError, warn
 from zoi_rs.fielddata.cells.grid import clean
 from zoi_rs.fielddata.cells.layout import arrange
 from zoi_rs.fielddata.cells.numbers import OTHER_MARK, NumberStyle
 from zoi_rs.fielddata.cells.typed import typed_table
 from zoi_rs.fielddata.files.delimited import split_text
-from zoi_rs.fielddata.files.source import decode, read_bytes
-from zoi_rs.fielddata.files.workbook import is_workbook, read_sheet
+from zoi_rs.fielddata.files.formats import identify
+from zoi_rs.fielddata.files.gis import read_gis
+from zoi_rs.fielddata.files.quick import read_quickly
+from zoi_rs.fielddata.files.r_data import read_r
+from zoi_rs.fielddata.files.source import as_utf8, read_bytes
+from zoi_rs.fielddata.files.workbook import read_sheet
 from zoi_rs.fielddata.origin import remember_origin
 
+_OPTIONS = ("encoding", "separator", "decimal", "thousands", "header_row", "sheet", "na")
 _MARK_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
 
 
 def read_table(
-    path: PathLike,
+    path: PathLike | pd.DataFrame,
     *,
     encoding: str | None = None,
     separator: str | None = None,
@@ -33,7 +36,7 @@ def read_table(
     sheet: str | int | None = None,
     na: str | float | Iterable[str | float] | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, space-separated or xlsx table, working out how it was saved.
+    """Read a table (text, workbook, R or GIS file), working out how it was saved.
 
     Headers are kept, columns of numbers are numeric and identifiers keep their leading zeros.
     Each row left out and each guess is reported as a `ZoiWarning`.
@@ -41,7 +44,7 @@ def read_table(
     Parameters
     ----------
     path
-        The file. Its content, not its extension, tells the format.
+        The file. Its content, not its extension, tells the format. A DataFrame passes through.
     encoding
         The code page of a text file, such as ``"cp1250"``.
     separator
@@ -51,38 +54,55 @@ def read_table(
     header_row
         The line of the column names, counting from 1, or 0 if there are none.
     sheet
-        The name of a workbook's sheet, or its number counting from 1.
+        The name of a sheet, GIS layer or R data frame, or its number counting from 1.
     na
         Further spellings of a missing value, such as ``-9999`` or ``["dead", "x"]``.
     """
+    if isinstance(path, pd.DataFrame):
+        options = (encoding, separator, decimal, thousands, header_row, sheet, na)
+        _refuse(
+            "files, and this table is already read", **dict(zip(_OPTIONS, options, strict=True))
+        )
+        return path
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Give the path of a table, not a value of type {type(path).__name__}.")
     _check_options(encoding, header_row)
     separator = _separator(separator)
     style = _number_style(decimal, thousands, na)
-    name, data = os.fspath(path), read_bytes(path)
+    name = os.fspath(path)
+    form, data = identify(read_bytes(path), name)
     notes: list[str] = []
-    if is_workbook(data):
-        grid = read_sheet(data, name, sheet, header_row, style.decimal or ".")
-    elif sheet is not None:
-        raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out that option.")
+    if form == "text":
+        if sheet is not None:
+            raise InputError(
+                f"{name} is not a workbook, so it has no sheets. Leave out that option."
+            )
+        data = as_utf8(data, name, encoding, notes)
+        contents = read_quickly(data, name, separator, header_row, style) or (
+            arrange(split_text(data, name, separator, header_row), header_row, style).contents()
+        )
+    elif form in ("xlsx", "xls", "ods"):
+        grid = read_sheet(data, form, name, sheet, header_row, style.decimal or ".")
+        contents = arrange(grid, header_row, style).contents()
     else:
-        grid = split_text(decode(data, name, encoding, notes), name, separator, header_row)
-    contents = arrange(grid, header_row, style).contents()
+        _refuse(f"text and workbooks, not for {name}", separator=separator, header_row=header_row)
+        if form == "R":
+            contents = read_r(data, name, sheet, encoding, style)
+        else:
+            contents = read_gis(data, form, name, sheet, encoding, style)
     table = typed_table(contents)
     remember_origin(table, contents)
     for note in notes + contents.notes:
-        warnings.warn(note, ZoiWarning, stacklevel=2)
+        warn(note)
     return table
 
 
-def as_table(source: PathLike | pd.DataFrame, **options: Any) -> pd.DataFrame:
-    """Read a path with the options of `read_table`, or pass a DataFrame through."""
-    if not isinstance(source, pd.DataFrame):
-        return read_table(source, **options)
+as_table = read_table
+
+
+def _refuse(purpose: str, **options: object) -> None:
     if given := [name for name, value in options.items() if value is not None]:
-        raise InputError(f"The option {given[0]} is for files, and this table is already read.")
-    return source
+        raise InputError(f"The option {given[0]} is for {purpose}.")
 
 
 def _check_options(encoding: object, header_row: object) -> None:

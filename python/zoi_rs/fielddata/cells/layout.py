@@ -25,6 +25,7 @@ class Layout:
     """The rows of data in a grid, and the title of each of their cells."""
 
     grid: Grid
+    header: Row
     titles: list[str]
     units: Row | None
     rows: list[Row]
@@ -63,7 +64,7 @@ def arrange(grid: Grid, header_row: int | None, style: NumberStyle) -> Layout:
     if grid.separator is not None:
         samples = ([row.cell(at) for row in rows[:SAMPLE_CELLS]] for at in range(len(titles)))
         style = style.informed_by(samples, grid.separator)
-    return Layout(grid, titles, units, rows, style)
+    return Layout(grid, header, titles, units, rows, style)
 
 
 def _split_at_header(grid: Grid, header_row: int | None) -> tuple[Row, list[Row]]:

@@ -18,8 +18,13 @@ _STATISTIC = (
 )
 _IS_TOTAL = re.compile(rf"(?:{_TOTAL}):?|.{{1,40}} total", re.IGNORECASE)
 IS_STATISTIC = re.compile(rf"(?:{_STATISTIC})[:.]?", re.IGNORECASE)
-NAMES_STATISTIC = re.compile(rf"\b(?:{_STATISTIC})\b", re.IGNORECASE)
+_NAMES_STATISTIC = re.compile(rf"\b(?:{_STATISTIC})\b", re.IGNORECASE)
 _ROWS_JUDGED = 15
+
+
+def names_a_statistic(text: str) -> bool:
+    """Every label that marks a row as a total or statistic passes this test."""
+    return _NAMES_STATISTIC.search(text) is not None
 
 
 def labelled_totals(grid: Grid, rows: list[Row], numeric: set[int]) -> set[int]:
@@ -29,7 +34,7 @@ def labelled_totals(grid: Grid, rows: list[Row], numeric: set[int]) -> set[int]:
     for at, row in enumerate(rows):
         column, label = row.label
         if column in numeric:
-            if NAMES_STATISTIC.search(label):
+            if names_a_statistic(label):
                 lines.add(row.line)
         elif _IS_TOTAL.fullmatch(label):
             called_total[column, label].append(at)

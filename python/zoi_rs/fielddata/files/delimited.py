@@ -1,9 +1,11 @@
 """Split text into rows and cells, finding the separator if need be."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 from statistics import mode
 
@@ -22,28 +24,52 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"```\w*\s*")
 
 
-def split_text(text: str, name: str, separator: str | None, header_row: int | None) -> Grid:
-    """Return the filled rows, from `header_row` on if it is given."""
-    lines = text.split("\n")
-    if declared := _DECLARATION.fullmatch(lines[0]):
-        separator = separator or declared[1]
-        lines[0] = ""
-    # Lines are blanked rather than removed, so that the rest keep their numbers.
-    lines = [
-        "" if number < (header_row or 0) or _CODE_FENCE.fullmatch(line) else line
-        for number, line in enumerate(lines, 1)
-    ]
+def split_text(
+    text: bytes, name: str, separator: str | None, header_row: int | None, limit: int | None = None
+) -> Grid:
+    """Return the filled rows of UTF-8 text, or the first `limit`, from any `header_row` on."""
+    first_line = header_row or 1
+    if declared := _DECLARATION.fullmatch(next(_all_lines(text))):
+        separator, first_line = separator or declared[1], max(first_line, 2)
+    lines = _Lines(text, first_line)
     separator = separator or _find_separator(lines, name)
-    return Grid(name, list(_rows(lines, separator, name)), separator)
+    return Grid(name, list(islice(_rows(lines, separator, name), limit)), separator)
 
 
-def _rows(lines: list[str], separator: str, name: str) -> Iterator[Row]:
-    if separator == SPACES:
-        # The "#" of a comment, or of NumPy's header, is not a cell of its own.
-        source = (re.sub("^# +", "#", line.replace("\t", " ").strip()) + "\n" for line in lines)
-    else:
-        source = (line + "\n" for line in lines)
-    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+def _all_lines(text: bytes) -> Iterator[str]:
+    line = "\n"
+    for line in io.TextIOWrapper(io.BytesIO(text), encoding="utf-8-sig"):
+        yield line.removesuffix("\n")
+    if line.endswith("\n"):
+        yield ""
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """Lines that can be read many times, and only as far as is needed."""
+
+    text: bytes
+    first: int
+
+    def __iter__(self) -> Iterator[str]:
+        # Lines are blanked rather than removed, so that the rest keep their numbers.
+        for number, line in enumerate(_all_lines(self.text), 1):
+            yield "" if number < self.first or _CODE_FENCE.fullmatch(line) else line
+
+
+def _rows(lines: _Lines, separator: str, name: str) -> Iterator[Row]:
+    quoted_lines = set()
+
+    def source() -> Iterator[str]:
+        for number, line in enumerate(lines, 1):
+            if line.startswith('"'):
+                quoted_lines.add(number)
+            if separator == SPACES:
+                # The "#" of a comment, or of NumPy's header, is not a cell of its own.
+                line = re.sub("^# +", "#", line.replace("\t", " ").strip())
+            yield line + "\n"
+
+    reader = csv.reader(source(), delimiter=separator, skipinitialspace=True)
     start, widest = 1, 1
     try:
         for cells in reader:
@@ -52,7 +78,7 @@ def _rows(lines: list[str], separator: str, name: str) -> Iterator[Row]:
             cells = [clean(cell) for cell in cells]
             if any(cells):
                 widest = max(widest, len(cells))
-                yield Row(start, cells, lines[start - 1].startswith('"'))
+                yield Row(start, cells, start in quoted_lines)
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -74,7 +100,7 @@ def _swallows_rows(cells: list[str], separator: str, width: int) -> bool:
     return False
 
 
-def _find_separator(lines: list[str], name: str) -> str:
+def _find_separator(lines: _Lines, name: str) -> str:
     if _is_one_column_of_numbers(lines, name):
         return _NO_SEPARATOR
     best, best_score = _NO_SEPARATOR, 0.0
@@ -123,7 +149,7 @@ def _names_fit(row: Row, width: int) -> float:
     return len(row.cells) > 1
 
 
-def _is_one_column_of_numbers(lines: list[str], name: str) -> bool:
+def _is_one_column_of_numbers(lines: _Lines, name: str) -> bool:
     """Tell one column with decimal commas from two columns of whole numbers, by the header."""
     sample = list(islice(filter(None, map(clean, lines)), _SAMPLE_ROWS))
     sample = [line[1:-1] if _is_quoted_number(line) else line for line in sample]

@@ -1,4 +1,4 @@
-"""Get a file's bytes, and turn those of a text file into text."""
+"""Get a file's bytes, and turn those of a text file into UTF-8."""
 
 import codecs
 import os
@@ -8,9 +8,10 @@ import stat
 from zoi_rs._files import PathLike, checked_path
 from zoi_rs.errors import InputError
 from zoi_rs.fielddata.cells.grid import excerpt
+from zoi_rs.fielddata.files.formats import SAVE_AS
 
 MAX_FILE_BYTES = 200_000_000
-SAVE_AS = "Save the table as CSV or xlsx."
+_CHUNK = 1 << 16
 
 # UTF-32 comes first, because its mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -18,16 +19,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": f"an old (.xls) or password-protected workbook. {SAVE_AS}",
-    b"\x1f\x8b": "compressed. Unpack it first.",
-    b"\x89HDF": "a netCDF or HDF5 file, not a table. 'zoi-rs export' turns a result into CSV.",
-    b"%PDF": f"a PDF. {SAVE_AS}",
-    b"{\\rtf": f"a rich-text document. {SAVE_AS}",
-    b"<?xml": f"an XML document. {SAVE_AS}",
-    b"<!DOCTYPE": f"a web page. {SAVE_AS}",
-    b"<html": f"a web page. {SAVE_AS}",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # "surrogateescape" keeps each byte that is not UTF-8 as one of these.
@@ -58,11 +49,28 @@ def read_bytes(path: PathLike) -> bytes:
     )
 
 
-def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
-    """Return the text with plain line ends. A guess at the code page goes into `notes`."""
-    for start, what in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise InputError(f"{name} is {what}")
+def as_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
+    """Return a text file in UTF-8. A guess at its code page goes into `notes`."""
+    if encoding is None and _is_sound_utf8(data):
+        return data
+    return _decoded(data, name, encoding, notes).encode(errors="replace")
+
+
+def _is_sound_utf8(data: bytes) -> bool:
+    """Say whether `_decoded` has nothing to mend, without making a copy of a large file."""
+    if b"\x00" in data or data.endswith(b"\x1a") or data.startswith(2 * codecs.BOM_UTF8):
+        return False
+    chunks = (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
+    try:
+        return not any(
+            number == 0 and _CONTROL.search(text)
+            for number, text in enumerate(codecs.iterdecode(chunks, "utf-8"))
+        )
+    except UnicodeDecodeError:
+        return False
+
+
+def _decoded(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     if encoding:
         text = _decode_as(data, name, encoding)

@@ -137,8 +137,10 @@ impl Strips {
             if left < right {
                 for a in self.lines_in(own) {
                     for b in self.lines_in(moved) {
-                        let gaps = [left, right].map(|x| a.at(x) - b.at(x - dx) - dy);
-                        sum += a.sign * b.sign * (right - left) * mean_magnitude(gaps);
+                        let gap = a.at(left) - b.at(left - dx) - dy;
+                        let widening = (a.slope - b.slope) * (right - left);
+                        sum +=
+                            a.sign * b.sign * (right - left) * mean_magnitude(gap, gap + widening);
                     }
                 }
             }
@@ -147,19 +149,22 @@ impl Strips {
         (-0.5 * sum).max(0.0)
     }
 
+    #[inline]
     fn lines_in(&self, strip: usize) -> impl Iterator<Item = &Line> {
         self.lines_in_strip[strip].iter().map(|&line| &self.lines[line as usize])
     }
 }
 
 impl Line {
+    #[inline]
     fn at(&self, x: f64) -> f64 {
         self.y + self.slope * (x - self.x)
     }
 }
 
 /// The mean of |t| as t runs evenly from one value to the other.
-fn mean_magnitude([from, to]: [f64; 2]) -> f64 {
+#[inline]
+fn mean_magnitude(from: f64, to: f64) -> f64 {
     match from * to < 0.0 {
         true => 0.5 * (from * from + to * to) / (from - to).abs(),
         false => 0.5 * (from + to).abs(),

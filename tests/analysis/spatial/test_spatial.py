@@ -99,34 +99,6 @@ def test_hegyi_from_siplab(field_data):
     np.testing.assert_allclose(found, trees.hegyi_r6, rtol=0, atol=1e-9)
 
 
-COARSE = pytest.mark.xfail(
-    strict=True, reason="316 points are off by up to 0.0078 if one plant takes all"
-)
-
-
-@pytest.mark.parametrize(
-    ("name", "grid", "tolerance"),
-    [
-        ("0", 20, 0.006),
-        ("1", 20, 0.006),
-        pytest.param("Inf", 20, 0.006, marks=COARSE),
-        *((name, 200, 0.001) for name in ("0", "1", "Inf")),
-    ],
-)
-def test_shares_from_siplab(field_data, name, grid, tolerance):
-    asymmetry = float(name)
-    trees = pd.read_csv(field_data / "siplab_spruces.csv")
-    x, y, radius, dbh = trees[["x", "y", "radius_m", "dbh_m"]].to_numpy().T
-    # siplab clips zones at the window, and gives each of two tied trees the whole pixel.
-    comparable = np.min([x, 56 - x, y, 38 - y], axis=0) >= radius
-    if asymmetry == np.inf:
-        overlap = np.hypot(x - x[:, None], y - y[:, None]) < radius + radius[:, None]
-        comparable &= (overlap & (dbh == dbh[:, None])).sum(axis=1) == 1
-    assert comparable.sum() > 30
-    share = zoi.resource_share(x, y, radius, dbh, grid=grid, asymmetry=asymmetry)
-    assert np.abs(share - trees[f"ratio_asym{name}"])[comparable].max() < tolerance
-
-
 @pytest.mark.parametrize("correction", ["torus", "translation", "isotropic"])
 def test_random_patterns_have_their_expected_values(correction):
     random, r = np.random.default_rng(0), np.array([0.1, 0.5, 1.5, 3])

@@ -11,7 +11,7 @@ from zoi_rs.census import dates
 from zoi_rs.errors import InputError, suggest, warn
 from zoi_rs.fielddata import find_column, table_name
 from zoi_rs.fielddata.cells.grid import excerpt
-from zoi_rs.fielddata.trees.headers import is_usual, named_for, split_unit, suits
+from zoi_rs.fielddata.trees.headers import is_usual, named_for, split_unit
 
 SIZES = ("size", "diameter", "girth")
 
@@ -223,8 +223,6 @@ def _paired(
     if time and time not in times.values():
         times[float(list(times) == [0])] = time
     period = asked.period or (None if len(times) == 2 else named_for(table.columns, "period"))
-    if isinstance(period, str) and suits(period, "time") and not suits(period, "period"):
-        times[1], period = find_column(table, period), None
     if period is None and len(times) < 2:
         if repeats_trees and not asked.end:
             return None

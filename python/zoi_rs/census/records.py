@@ -143,6 +143,8 @@ def _refuse_duplicates(found: Records) -> None:
     others = sorted(set(repeated["row"]) - set(rows))
     where = f" of plot {first['plot']}" if found.plots else ""
     advice = "" if found.plots else " If numbers repeat between plots, name the plot column."
+    if records["time"].nunique() == 1:
+        advice += " If another column tells the censuses apart, give it as time."
     for role, option in (("site", "plot"), ("stem", "tree")):
         if (name := named_for(table.columns, role)) and table[name].iloc[rows].is_unique:
             both = [name, *found.plots] if role == "site" else [*found.trees, name]
@@ -194,7 +196,7 @@ def read_records(
         positive(asked.period, "period")
     trees, plots = _keys(table, tree, plot)
     layout = find_layout(table, asked, bool(table.duplicated([*plots, *trees]).any()))
-    if asked.period is not None and layout.kind == "long":
+    if asked.period is not None and not layout.visits[-1].period:
         raise InputError("The option period needs the column of sizes at its end. Name it as end.")
     times = [layout.visits[0].time] if layout.kind == "long" else []
     table = complete_rows(table, [trees[0], *plots, *map(str, times)])

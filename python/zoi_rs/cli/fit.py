@@ -42,7 +42,9 @@ def fit(
     figure: Annotated[Path | None, option("Draw the residuals.", "OUT.png")] = None,
     posterior: Annotated[Path | None, option("Sample and save the posterior.", "OUT.nc")] = None,
     scenario: Annotated[Path | None, option("Write the fit as a scenario.", "OUT.yaml")] = None,
-    years: Annotated[float | None, option("The scenario's length; 20 if left out.")] = None,
+    years: Annotated[
+        float | None, option("Project the last census this far; 20 unless --spatial.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fit a growth model to repeated tree measurements.
@@ -56,9 +58,7 @@ def fit(
     from zoi_rs.fitting.nord_larsen.by_plot import fit_each, sample_each
 
     spatial_options = _given(asymmetry=asymmetry, torus=torus, buffer=buffer, ensemble=ensemble)
-    stand_options = _given(
-        offset=offset, shape=shape, draws=draws, posterior=posterior, years=years
-    )
+    stand_options = _given(offset=offset, shape=shape, draws=draws, posterior=posterior)
     for name in stand_options if spatial else spatial_options:
         raise InputError(f"--{name} {'cannot go with' if spatial else 'needs'} --spatial.")
     if years is not None and positive(years, "--years") and scenario is None:
@@ -70,7 +70,7 @@ def fit(
         check_format(figure)
 
     census = source.read(file, mapped=spatial)
-    if scenario and not spatial and len(census.plots) > 1:
+    if scenario and (years or not spatial) and len(census.plots) > 1:
         raise InputError("A scenario projects one plot. Choose it with --only.")
 
     fits: dict[str, Any]
@@ -97,7 +97,7 @@ def fit(
     if residuals:
         write_csv(pd.concat([each.residuals() for each in fits.values()]), residuals)
     if scenario:
-        from zoi_rs.fitting.nord_larsen.projection import save_scenario
+        from zoi_rs.fitting.projecting import save_scenario
 
         (single,) = fits.values()
         save_scenario(single.scenario(**_given(years=years)), scenario)

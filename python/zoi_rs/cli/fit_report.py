@@ -1,5 +1,6 @@
 """Print the report of `zoi-rs fit` as text."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -31,9 +32,16 @@ def _records(title: str, records: Sequence[Report]) -> None:
     _table(title, [key.replace("_", " ") for key in keys], rows)
 
 
-def _estimates(report: Report) -> None:
+def _columns(report: Report) -> None:
+    used = [f"{role} = {', '.join(names)}" for role, names in report["columns"].items()]
+    typer.echo(f"Columns: {'; '.join(used)}")
+
+
+def _estimates(report: Report, kind: str = "") -> None:
     rows = [[name, *row.values()] for name, row in report["estimates"].items()]
-    _table("Estimates, with 95% intervals", ["", "estimate", "lower", "upper", "verdict"], rows)
+    _table(
+        f"Estimates, with 95% intervals{kind}", ["", "estimate", "lower", "upper", "verdict"], rows
+    )
 
 
 def _remarks(report: Report) -> None:
@@ -64,7 +72,15 @@ def _stand_fit(report: Report) -> None:
         f"{report['residual_count']:,} increments, size {report['measure']}, offset "
         f"{report['offset']:g}, log-likelihood {report['log_likelihood']:.2f}"
     )
-    _estimates(report)
+    _columns(report)
+    if not math.isnan(asymmetry := report["asymmetry"]):
+        lower, upper = map(format_cell, report["asymmetry_by_tree"].values())
+        verdict = report["estimates"]["asymmetry"]["verdict"]
+        typer.echo(
+            f"\nAsymmetry {format_cell(asymmetry)}, 95% interval {lower} to {upper} allowing for "
+            "correlation within trees" + ("" if verdict == "sound" else f" ({verdict})")
+        )
+    _estimates(report, " that take every increment as independent")
     figures = report["diagnostics"]
     tests = [
         [label, report[key]["statistic"], _p(report[key]["p_value"])]
@@ -95,6 +111,7 @@ def print_report(report: Report) -> None:
             f"{report['residual_count']:,} growth rates, χ² {report['chi_squared']:.5g}, "
             f"R² {report['r_squared']:.3f}, {report['ensemble']} map(s), seed {report['seed']}"
         )
+        _columns(report)
         _estimates(report)
         _remarks(report)
         return
@@ -103,8 +120,11 @@ def print_report(report: Report) -> None:
             typer.echo("\n" * bool(number) + f"=== Plot {plot['plot']} ===")
         _stand_fit(plot)
     if len(report["plots"]) > 1:
-        rows = [{"plot": p["plot"], **p["estimates"]["asymmetry"]} for p in report["plots"]]
-        _records("=== Asymmetry in each plot ===", rows)
+        rows = [
+            {"plot": p["plot"], **p["estimates"]["asymmetry"], **p["asymmetry_by_tree"]}
+            for p in report["plots"]
+        ]
+        _records("=== Asymmetry in each plot, with intervals by tree ===", rows)
     if "comparison" in report:
         _records("Posterior differences in asymmetry", report["comparison"])
     if "seed" in report:

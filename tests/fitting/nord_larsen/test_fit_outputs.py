@@ -1,4 +1,6 @@
 import json
+import re
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -91,3 +93,46 @@ def test_the_reproduction_says_what_stands_in_for_the_beech_data():
     assert beech.holds is None
     assert "not available" in beech.measured
     assert all(claim.statement.startswith("Synthetic") and claim.holds for claim in method)
+
+
+def grown(first, rules):
+    """A synthetic census in which each year's increment is `rule(size)`, with some noise."""
+    random, sizes = np.random.default_rng(0), [first]
+    for rule in rules:
+        sizes.append(sizes[-1] + rule(sizes[-1]) * random.lognormal(0, 0.1, len(first)))
+    return (
+        pd.DataFrame(sizes).rename_axis(index="year", columns="tree").stack().reset_index(name="v")
+    )
+
+
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
+def test_an_asymmetry_that_changes_is_pointed_out(table):
+    rules = [lambda v, a=a: 10 * (v / 300) ** a for a in (1, 1, 2, 2)]
+    fit = zoi.fit_asymmetric_growth(grown(np.linspace(200, 600, 40), rules))
+    (doubt,) = [doubt for doubt in fit.doubts if "changes with time" in doubt]
+    early, late = map(float, re.findall(r"\d\.\d\d", doubt))
+    assert (early, late) == pytest.approx((1, 2), abs=0.2)
+    assert not any("changes with" in doubt for doubt in zoi.fit_asymmetric_growth(table).doubts)
+
+
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
+def test_the_interval_by_tree_is_as_wide_as_the_trees_alone_allow():
+    vigour = np.random.default_rng(1).lognormal(0, 0.5, 300)
+    table = grown(np.linspace(200, 600, 300), [lambda v: 0.001 * v * vigour] * 4)
+    fit = zoi.fit_asymmetric_growth(table, offset=0.001, shape=0)
+    # Four nearly equal residuals of each tree say no more than one.
+    assert np.ptp(fit.interval_by_tree()) / np.ptp(fit.interval()) == pytest.approx(2, rel=0.15)
+
+
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
+def test_a_projection_that_cannot_be_trusted_says_so(table):
+    rules = [lambda v, rate=rate: rate * v for rate in (0.05, 0.05, 0.05, 0.01, 0.01, 0.2)]
+    fit = zoi.fit_asymmetric_growth(grown(np.linspace(200, 600, 30), rules), shape=0)
+    with pytest.warns(zoi.ZoiWarning, match=r"of the last interval measured.*zoi-rs forecast"):
+        fit.scenario()
+    fit = zoi.fit_asymmetric_growth(zoi.read_census(table, area=2000))
+    with warnings.catch_warnings(action="error"):
+        fit.scenario()
+    fit.capacity /= 2
+    with pytest.warns(zoi.ZoiWarning, match=r"shrinks the mean size.*zoi-rs forecast"):
+        fit.scenario()

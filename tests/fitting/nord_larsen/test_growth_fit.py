@@ -180,7 +180,7 @@ def test_units_that_do_not_suit_the_offset_are_pointed_out(census):
 
 def test_a_slipped_decimal_point_is_pointed_out(census):
     slipped = census.assign(v=census.v.mask((census.tree == 7) & (census.year == 1984), 4000))
-    with pytest.warns(zoi.ZoiWarning, match="tree 7 from 4000 at time 1984"):
+    with pytest.warns(zoi.ZoiWarning, match="tree 7 from 4000 to .* after time 1984"):
         zoi.fit_asymmetric_growth(slipped)
 
 
@@ -260,10 +260,12 @@ def test_anderson_darling_p_matches_simulation(seed):
     assert p == pytest.approx(simulated.pvalue, abs=0.04)
 
 
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
 def test_hauersteig_plot_4(field_data):
     table = zoi.read_table(field_data / "growth_hauersteig.csv").query("plot == 4")
     found = zoi.fit_asymmetric_growth(table.assign(v=(table.dbh_mm / 10) ** 2), size="v")
-    assert (found.residual_count, found.doubts) == (4990, [])
+    assert found.residual_count == 4990
+    assert [doubt.partition(":")[0] for doubt in found.doubts] == ["Asymmetry changes with time"]
     assert found.log_likelihood >= -6837.66 - 0.01
     assert (found.asymmetry, found.shape) == pytest.approx((1.4295, 0.462), abs=1e-3)
     assert found.capacity == pytest.approx(2917, abs=2)

@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import zoi_rs as zoi
-from zoi_rs.fitting.velazquez import spatial
+from zoi_rs.fitting.velazquez import search
 
 pytestmark = pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
 
@@ -102,7 +102,7 @@ def test_growth_without_overlap_leaves_the_allometry_open(noise):
 
 
 def test_a_stalled_fit_prints_no_estimate(monkeypatch):
-    monkeypatch.setattr(spatial, "_MAX_EVALUATIONS", 1)
+    monkeypatch.setattr(search, "_MAX_EVALUATIONS", 1)
     fit = zoi.fit_spatial_growth(mapped(synthetic_plot(0)))
     assert fit.estimates().estimate.isna().all()
 
@@ -143,3 +143,24 @@ def test_the_simulator_and_the_fit_share_one_model():
 def test_bad_input_is_explained(read, options, message):
     with pytest.raises(zoi.InputError, match=message):
         zoi.fit_spatial_growth(read(synthetic_plot(0, trees=20)), **options)
+
+
+def test_a_projection_goes_on_from_the_last_census_as_the_stand_did():
+    table = synthetic_plot(3, years=(0, 10, 20))
+    seen = table[table.year <= 10]
+    census = zoi.read_census(seen, positions=seen, window=(0, SIDE, 0, SIDE))
+    scenario = zoi.fit_spatial_growth(census, torus=(SIDE, SIDE)).scenario(10)
+    result = zoi.simulate(scenario).isel(replicate=0, snapshot=-1)
+    start, end = (table[table.year == year] for year in (10, 20))
+    assert result.time[[0, -1]].values.tolist() == [10, 20]
+    np.testing.assert_allclose(result.plant_x, end.x)
+    growth = result.plant_diameter - start.dbh_cm.to_numpy()
+    np.testing.assert_allclose(growth, end.dbh_cm.to_numpy() - start.dbh_cm.to_numpy(), atol=0.05)
+
+
+def test_constants_that_hang_on_a_slip_are_not_sound():
+    table = synthetic_plot(0, years=(0, 10), noise=0.1).reset_index(drop=True)
+    table.loc[len(table) - 1, "dbh_cm"] *= 10
+    fit = zoi.fit_spatial_growth(mapped(table), torus=(SIDE, SIDE))
+    assert "Size leaps in 1 interval" in fit.doubts[0]
+    assert fit.estimates().verdict["gain"] != "sound"

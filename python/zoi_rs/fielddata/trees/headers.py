@@ -67,7 +67,7 @@ _AROUND = {
     **dict.fromkeys(("x", "y", "longitude", "latitude", "azimuth", "distance"), _PLACE),
     **dict.fromkeys(("diameter", "girth"), "stem|tree|trunk|at|bh|13"),
     "time": f"{_VISIT}|of|de|mess|medicao|medicion|mesure",
-    "period": "length|growth|years|yr",
+    "period": "length|growth|in|years|yrs?|months|weeks|days",
 }
 
 

@@ -1,7 +1,6 @@
 """`fit_asymmetric_growth` and its result."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,8 +13,8 @@ from zoi_rs._files import PathLike
 from zoi_rs.analysis.plumbing.arguments import as_vector, fraction, one_of, positive
 from zoi_rs.census.census import Census, interval_pairs
 from zoi_rs.census.reading import read_census
-from zoi_rs.errors import InputError, ZoiWarning
-from zoi_rs.fitting.doubts import LEVEL, data_doubts, refuse_unfittable
+from zoi_rs.errors import InputError, warn
+from zoi_rs.fitting.doubts import LEVEL, data_doubts, jump_doubts, refuse_unfittable
 from zoi_rs.fitting.nord_larsen.search import SAME_HEIGHT, Profile, maximise
 from zoi_rs.fitting.nord_larsen.surface import (
     ASYMMETRY,
@@ -71,6 +70,7 @@ class GrowthFit:
         self._free = [index for index in range(4) if index not in self._fixed]
         self._search = search = maximise(surface, self._fixed)
         self._ends: dict[tuple[str, int, float], float] = {}
+        self._suspect: list[str] = []
         self.log_likelihood = search.best.log_likelihood
         if self.log_likelihood == math.inf:
             raise InputError(
@@ -115,6 +115,18 @@ class GrowthFit:
                 "vary too little, or growth does not rise with size."
             )
 
+    def _cross_check(self) -> None:
+        """Add the doubts that take further fits."""
+        from zoi_rs.fitting.nord_larsen.checks import drift_doubts
+
+        def refitted(census: Census) -> pd.DataFrame:
+            return GrowthFit(census, self.offset, self._fixed.get(SHAPE)).estimates()
+
+        doubts, self._suspect = jump_doubts(self.census, self.estimates, refitted)
+        self.doubts[:0] = doubts
+        if self.converged and not self._suspect:
+            self.doubts += drift_doubts(self._surface, self._search.best.point, self._free)
+
     @property
     def _too_few_intervals(self) -> bool:
         # Each interval tells how fast the stand grew, and so fixes one stand parameter.
@@ -153,6 +165,20 @@ class GrowthFit:
         low = max(low, 0) if index == ASYMMETRY else low
         return float(natural(index, low)), float(natural(index, high))
 
+    def interval_by_tree(self, *, level: float = LEVEL) -> tuple[float, float]:
+        """Return the interval of asymmetry that allows for correlation within trees.
+
+        It is the profile interval, widened by the ratio of the two standard errors and for small
+        samples. Report this one. It is NaN if the fit stalled.
+        """
+        from zoi_rs.fitting.nord_larsen.checks import widening_by_tree
+
+        ends = np.array(self.interval(level=level)) - self.asymmetry
+        if not self.converged:
+            return math.nan, math.nan
+        ends *= widening_by_tree(self._surface, self._search.best.point, self._free, level)
+        return max(float(self.asymmetry + ends[0]), 0.0), float(self.asymmetry + ends[1])
+
     def _is_bounded(self, name: str, level: float) -> bool:
         low, high = self.interval(name, level=level)
         return (-math.inf if name == "shape" else 0) < low and high < math.inf
@@ -160,8 +186,8 @@ class GrowthFit:
     def estimates(self, *, level: float = LEVEL) -> pd.DataFrame:
         """Return estimate, lower, upper and verdict for each parameter.
 
-        The verdict is ``sound``, ``fixed``, ``unbounded`` or ``stalled``. The estimate is NaN
-        for the last two.
+        The verdict is ``sound``, ``fixed``, ``suspect`` (it hangs on a few impossible jumps),
+        ``unbounded`` or ``stalled``. The estimate is NaN for the last two.
         """
         intervals = {name: self.interval(name, level=level) for name in NAMES}
         rows = []
@@ -171,7 +197,8 @@ class GrowthFit:
             elif not self.converged:
                 rows.append((math.nan, math.nan, math.nan, "stalled"))
             elif self._is_bounded(name, max(level, LEVEL)):
-                rows.append((getattr(self, name), *ends, "sound"))
+                verdict = "suspect" if name in self._suspect else "sound"
+                rows.append((getattr(self, name), *ends, verdict))
             else:
                 rows.append((math.nan, *ends, "unbounded"))
         names = pd.Index(NAMES, name="parameter")
@@ -255,18 +282,15 @@ class GrowthFit:
 
         No tree dies or is felled in it. `plot` picks the stand if several were fitted together.
         """
-        from zoi_rs.fitting.nord_larsen.projection import projection
+        from zoi_rs.fitting.nord_larsen.projection import projection, warn_of_misses
 
-        if not (self.converged and self._is_bounded("capacity", LEVEL)):
-            _warn("The census does not determine capacity, so only a short projection is safe.")
-        if abs((share := self._surface.growth_ratio(self._search.best.point)) - 1) > 0.1:
-            _warn(
-                f"The fit gives {share:.0%} of the total growth observed, because it follows the "
-                "median tree of each size. Expect the projection to err likewise."
-            )
         census = self.census if plot is None else self.census.select(plot)
         parameters = {name: getattr(self, name) for name in NAMES}
-        return projection(census, positive(years, "years"), **parameters)
+        scenario = projection(census, positive(years, "years"), **parameters)
+        if not (self.converged and self._is_bounded("capacity", LEVEL)):
+            warn("The census does not determine capacity, so only a short projection is safe.")
+        warn_of_misses(scenario, self.residuals(), census.plots[0])
+        return scenario
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole report as plain values, as ``zoi-rs fit --json`` prints it."""
@@ -280,11 +304,15 @@ class GrowthFit:
             "residual_count": self.residual_count,
             "converged": self.converged,
             "estimates": estimates,
+            "asymmetry_by_tree": dict(
+                zip(("lower", "upper"), self.interval_by_tree(), strict=True)
+            ),
             "symmetry_test": self.symmetry_test._asdict(),
             "monomolecular_test": self.monomolecular_test._asdict(),
             "offset_sensitivity": self.offset_sensitivity().to_dict(orient="records"),
             "diagnostics": self.diagnostics(),
             "censuses": self.census.summary().to_dict(orient="records"),
+            "columns": self.census.columns,
             "notes": list(self.census.notes),
             "doubts": list(self.doubts),
         }
@@ -295,11 +323,16 @@ class GrowthFit:
             f"Growth fit to {self.residual_count:,} increments (size {self.census.measure}, "
             f"offset {self.offset:g}), log-likelihood {self.log_likelihood:.2f}"
         )
-        return "\n".join([head, table, *self.census.notes, *self.doubts])
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ZoiWarning, stacklevel=3)
+        by_tree = "Asymmetry, allowing for correlation within trees: {:.4g} to {:.4g}"
+        return "\n".join(
+            [
+                head,
+                by_tree.format(*self.interval_by_tree()),
+                table,
+                *self.census.notes,
+                *self.doubts,
+            ]
+        )
 
 
 def fit_asymmetric_growth(
@@ -341,6 +374,7 @@ def fit_asymmetric_growth(
             "census.select(name)."
         )
     fit = GrowthFit(table, offset, shape)
+    fit._cross_check()
     for doubt in fit.doubts:
-        _warn(doubt)
+        warn(doubt)
     return fit

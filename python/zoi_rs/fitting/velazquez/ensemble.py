@@ -58,7 +58,7 @@ def _inside_outline(known: Floats, count: int, random: np.random.Generator) -> F
     return np.asarray(np.einsum("ij,ijk->ik", random.dirichlet(np.ones(3), count), chosen))
 
 
-def _plot_maps(
+def plot_maps(
     trees: pd.DataFrame, torus: Torus, buffer: float, members: int, random: np.random.Generator
 ) -> tuple[Floats, Torus, Mask]:
     """Positions (member, tree, 2), the wrapping, and which trees can be scored."""
@@ -112,7 +112,7 @@ class Ensemble:
         scored = []
         for _, plot in pairs.groupby("plot", sort=False):
             trees = plot.drop_duplicates("tree")
-            maps, wrapping, interior = _plot_maps(trees, torus, buffer, members, random)
+            maps, wrapping, interior = plot_maps(trees, torus, buffer, members, random)
             for _, stand in plot.groupby("time"):
                 index = pd.Index(trees["tree"]).get_indexer(pd.Index(stand["tree"]))
                 counts = interior[index] & stand["end_size"].notna().to_numpy()

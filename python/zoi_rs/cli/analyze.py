@@ -2,15 +2,15 @@
 
 import enum
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from zoi_rs._files import check_writable
+from zoi_rs._files import check_outputs
 from zoi_rs.cli.console import JsonOption, format_cell, print_json, print_table
 from zoi_rs.cli.table_options import TableOptions
+from zoi_rs.cli.tree_options import CountingOptions, MapOptions
 from zoi_rs.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _SIZE_COLUMNS = {
     "count": "count",
+    "stems_per_ha": "stems per ha",
     "mean_size": "mean",
     "gini": "Gini",
     "gini_corrected": "corrected Gini",
@@ -53,7 +54,7 @@ class _Weight(enum.StrEnum):
 
 
 def analyze(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV, text or xlsx table, a row per plant.")],
+    file: Annotated[Path, typer.Argument(help="A table with a row for each plant.")],
     size: Annotated[str, typer.Option(metavar="COLUMN", help="The column of sizes.")],
     by: Annotated[
         list[str] | None,
@@ -65,12 +66,6 @@ def analyze(
     ] = None,
     resolution: Annotated[
         float | None, typer.Option(min=0, help="The sizes' rounding step; inferred if left out.")
-    ] = None,
-    x: Annotated[str | None, typer.Option("--x", metavar="COLUMN", help="Positions, in m.")] = None,
-    y: Annotated[str | None, typer.Option("--y", metavar="COLUMN", help="Positions, in m.")] = None,
-    window: Annotated[
-        tuple[float, float, float, float] | None,
-        typer.Option(metavar="X_MIN X_MAX Y_MIN Y_MAX", help="The edges of the plot."),
     ] = None,
     radius: Annotated[float, typer.Option(help="The reach of Hegyi's index, in m.")] = 6.0,
     zone_radius: Annotated[
@@ -91,19 +86,24 @@ def analyze(
     ] = None,
     as_json: JsonOption = False,
     *,
+    mapping: MapOptions,
+    counting: CountingOptions,
     reading: TableOptions,
 ) -> None:
     """Describe measured stands: size inequality, modes and spatial pattern."""
     from zoi_rs import fielddata
     from zoi_rs.analysis.plumbing import arguments
-    from zoi_rs.analysis.reports import inventory
+    from zoi_rs.analysis.reports import inventory, inventory_maps
     from zoi_rs.analysis.sizes.modes import MAX_COMPONENTS
+    from zoi_rs.fielddata.trees.positions import PlaceOptions, usual_position_columns
+    from zoi_rs.fielddata.trees.stand import read_stand
+    from zoi_rs.fielddata.trees.status import StatusOptions
 
-    mode_options = map_options = zones = None
+    mode_options = zones = None
     if modes or max_components is not None or resolution is not None:
         mode_options = inventory.ModeOptions(max_components or MAX_COMPONENTS, resolution)
     if zone_radius is not None:
-        zones = inventory.Zones(
+        zones = inventory_maps.Zones(
             arguments.positive(zone_radius, "--zone-radius"),
             arguments.positive(zone_exponent, "--zone-exponent"),
             asymmetry,
@@ -112,35 +112,37 @@ def analyze(
         )
     elif (zone_exponent, asymmetry, weight, grid) != (1, 1, _Weight.AREA, 20):
         raise InputError("Zone shares need --zone-radius, the zone's radius per unit of size.")
-    if x is not None and y is not None:
-        map_options = inventory.MapOptions(x, y, window, radius, zones)
-    elif x or y or window or zones or trees or radius != 6:
-        raise InputError("Spatial statistics need the columns of positions: give both --x and --y.")
-    _check_outputs(file, [path for path in (output, trees) if path])
+    place, windows = PlaceOptions(**mapping.places()), mapping.edges()
+    neighbourhood = inventory_maps.Neighbourhood(arguments.positive(radius, "--radius"), zones)
+    for path in filter(None, (output, trees)):
+        if path.suffix.lower() in (".xlsx", ".xls", ".json", ".nc"):
+            raise InputError(f"{path} would hold CSV. Give it a name that ends in .csv.")
+    check_outputs([output, trees], [file, mapping.windows])
 
     table = reading.read(file)
-    found = inventory.describe_inventory(table, size, by or (), mode_options, map_options)
+    is_mapped = place != PlaceOptions() or windows or zones or trees or radius != 6
+    is_placed = place.x or place.azimuth or place.distance or usual_position_columns(table)
+    if bool(place.x) != bool(place.y) or (is_mapped and not is_placed):
+        raise InputError("Spatial statistics need the columns of positions: give both --x and --y.")
+    settings = counting.settings()
+    stand = read_stand(
+        table,
+        size,
+        expansion=settings.pop("expansion"),
+        status=StatusOptions(settings.pop("status"), **settings),
+        by=by,
+        place=place if is_mapped else None,
+        windows=windows,
+    )
+    found = inventory.describe_inventory(stand, mode_options, neighbourhood)
     if output:
         fielddata.write_csv(found.table(), output)
     if trees:
         fielddata.write_csv(found.trees, trees)
     if as_json:
-        print_json({"size": found.size, "by": found.by, "stands": found.stands})
+        print_json({key: getattr(found, key) for key in ("size", "by", "columns", "stands")})
     else:
         _print_inventory(found)
-
-
-def _check_outputs(source: Path, outputs: Sequence[Path]) -> None:
-    taken = [source.expanduser()]
-    for path in (output.expanduser() for output in outputs):
-        for other in taken:
-            exist = path.exists() and other.exists()
-            if path.samefile(other) if exist else path.resolve() == other.resolve():
-                raise InputError(f"Writing {path} would replace {other}. Choose another name.")
-        if path.suffix.lower() in (".xlsx", ".xls", ".json", ".nc"):
-            raise InputError(f"{path} would hold CSV. Give it a name that ends in .csv.")
-        check_writable(path)
-        taken.append(path)
 
 
 def _cell(value: Any) -> Any:

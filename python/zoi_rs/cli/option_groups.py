@@ -1,5 +1,6 @@
 """What holds for the options of every command: shared lists of them, and no silent repeats."""
 
+import contextlib
 import copy
 import dataclasses
 import functools
@@ -55,16 +56,25 @@ class StrictCommand(TyperCommand):
             each.multiple = isinstance(each, TyperOption) and not each.count
         given = gatherer.make_parser(ctx).parse_args(list(args))[0]
         for option in options:
-            if len(values := given.get(option.name) or ()) > 1:
+            if len(values := given.get(option.name) or []) > 1:
                 _refuse_repeats(ctx, option, values)
         return super().parse_args(ctx, args)
+
+
+def _meant(value: Any) -> object:
+    """5 and 5.0 are one value. Whole numbers are compared exactly, as seeds are long."""
+    if isinstance(value, tuple | list):
+        return tuple(map(_meant, value))
+    for number in (int, float):
+        with contextlib.suppress(ValueError):
+            return number(value)
+    return value
 
 
 def _refuse_repeats(ctx: Any, option: TyperOption, values: list[Any]) -> None:
     flag = max(option.opts, key=len)
     if not option.multiple:
-        first, *others = (option.type_cast_value(ctx, value) for value in values)
-        if any(other != first for other in others):
+        if len(set(map(_meant, values))) > 1:
             hint = " For a window for each plot, see --windows." if flag == "--window" else ""
             ctx.fail(f"{flag} takes one value, and is given {len(values)} times. Keep one.{hint}")
     elif "=" in (option.metavar or ""):

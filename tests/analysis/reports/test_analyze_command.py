@@ -103,8 +103,8 @@ def test_a_code_for_missing_sizes_names_its_line_and_option(cli, tmp_path):
         ([*MAP, "--window", 0, 20, 0, 20], "outside the window"),
         ([*MAP, "--asymmetry", 2], "--zone-radius"),
         ([*MAP, "--radius", 0], "--radius"),
-        ([*MAP, "--trees", "stems.csv"], "would replace"),
-        ([*MAP, "--trees", "out.csv", "-o", "out.csv"], "would replace"),
+        ([*MAP, "--trees", "stems.csv"], "it is an input"),
+        ([*MAP, "--trees", "out.csv", "-o", "out.csv"], "another output"),
     ],
 )
 def test_mistakes(stems, tmp_path, arguments, message):

@@ -23,7 +23,7 @@ _SIZES_TO_JUDGE_A_CODE = 5
 
 
 def _split(cell: object) -> tuple[str, str | None]:
-    text = "" if pd.isna(cell) else clean(str(cell))  # type: ignore[call-overload]
+    text = "" if pd.isna(cell) else clean(str(cell))
     if found := _NUMBER_AND_UNIT.fullmatch(text):
         unit = unit_named(found[2]) or (found[2] if is_unit(found[2]) else None)
         if unit:

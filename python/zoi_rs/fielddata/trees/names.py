@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,17 +19,17 @@ Rows = NDArray[np.intp]
 
 def key_columns(table: pd.DataFrame, key: Key) -> list[str]:
     """Return the table's own spelling of each column of a key, once."""
-    given = [] if key is None else list(key) if isinstance(key, list | tuple) else [key]
+    given: list[Any] = [] if key is None else list(key) if isinstance(key, list | tuple) else [key]
     return list(dict.fromkeys(find_column(table, name) for name in given))
 
 
-def label(name: object) -> str:
+def label(name: Any) -> str:
     """Return a name as text, in which 7, 7.0 and ' 7' are the same. A tuple becomes 'A/7'."""
     if isinstance(name, tuple | list):
         parts = [label(part) for part in name]
         return "/".join(p.replace("/", "//") for p in parts) if len(parts) > 1 else "".join(parts)
     is_whole = isinstance(name, float | np.floating) and float(name).is_integer()
-    return str(int(name)) if is_whole else str(name).strip()  # type: ignore[call-overload]
+    return str(int(name)) if is_whole else str(name).strip()
 
 
 def column_labels(table: pd.DataFrame, name: str) -> list[str]:

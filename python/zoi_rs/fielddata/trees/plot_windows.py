@@ -132,7 +132,7 @@ def _window(rows: pd.DataFrame) -> Window:
     if "radius" in row:
         return as_window({"kind": "circle", "radius": row["radius"], **place})
     if "width" in row and "height" in row:
-        sides = {key: row[key] for key in ("width", "height", "azimuth") if key in row}
+        sides = {key: value for key, value in row.items() if key in ("width", "height", "azimuth")}
         return as_window({"kind": "rectangle", **sides, **place})
     return _no_layout()
 

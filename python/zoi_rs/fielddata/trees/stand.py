@@ -1,11 +1,12 @@
 """`read_stand`: from a table to its living trees, with sizes, plots and positions."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from zoi_rs.errors import InputError, warn
+from zoi_rs.errors import InputError, ZoiWarning, warn
 from zoi_rs.fielddata.cells.grid import excerpt
 from zoi_rs.fielddata.columns import complete_rows, find_column
 from zoi_rs.fielddata.origin import describe_rows, table_name
@@ -27,11 +28,11 @@ class Stand:
     """The rows of `table` are the living trees. `columns` says what each column was taken for."""
 
     table: pd.DataFrame
-    size: Floats | None
+    size: Floats
     plots: dict[str, names.Rows]
     positions: Positions | None
     per_hectare: Floats | None
-    columns: dict[str, str | list[str]]
+    columns: dict[str, list[str]]
 
 
 def read_stand(
@@ -47,7 +48,8 @@ def read_stand(
 ) -> Stand:
     """Leave out, with a note, rows that are dead or felled or lack a size or a plot.
 
-    Positions are read if there is a `place`. With `only_mapped`, every tree must have one.
+    Sizes are NaN without `size`, and positions are read if there is a `place`. With
+    `only_mapped`, every tree must have one.
     """
     sized = [] if size is None else [find_column(table, size)]
     groups = names.key_columns(table, by)
@@ -56,8 +58,8 @@ def read_stand(
     placed = position_columns(table, place) if place else {}
     needed = [*(placed.values() if only_mapped else ()), *sized, *groups]
     table, told = _living(table, needed, status)
-    sizes = measured(table, sized[0])[0] if sized else None
-    if sizes is not None:
+    sizes = measured(table, sized[0])[0] if sized else np.full(len(table), np.nan)
+    if sized:
         if (lacking := np.isnan(sizes)).any():  # marks such as "-" among cells such as "12 cm"
             table, sizes = _without(table, lacking, "with no size"), sizes[~lacking]
         note_missing_code(table, sized[0], sizes)
@@ -71,10 +73,21 @@ def read_stand(
         positions = read_positions(table, placed, place, rows, plots, windows)
     factor = expansion_column(table, expansion, labels)
     per_hectare = trees_per_hectare(table, factor, True) if factor else None
-    columns = {"size": "".join(map(str, sized)), "by": groups, "status": told, "expansion": factor}
-    columns |= positions.columns if positions else {}
+    columns = {"size": sized, "by": groups, "status": told, "expansion": [factor] if factor else []}
+    columns |= {role: [name] for role, name in positions.columns.items()} if positions else {}
     used = {role: name for role, name in columns.items() if name}
     return Stand(table, sizes, rows, positions, per_hectare, used)
+
+
+def note_dead_rows(table: pd.DataFrame) -> None:
+    """For a reader that uses every row, and so has no options about status."""
+    with warnings.catch_warnings(action="ignore", category=ZoiWarning):
+        told = read_status(table, status_columns(table, StatusOptions()), StatusOptions())
+    if len(gone := np.flatnonzero(combined(told.values(), len(table)) != "alive")):
+        warn(
+            f"{describe_rows(table, gone)}: these trees are dead or felled, and their sizes are "
+            "used too. Take the rows out if that is not meant."
+        )
 
 
 def _without(table: pd.DataFrame, gone: "np.typing.NDArray[np.bool_]", why: str) -> pd.DataFrame:

@@ -89,11 +89,12 @@ def status_columns(
 
 
 def _note_if_telling(name: str, title: str, cells: set[str]) -> None:
-    is_flag = vocabulary.flag_meaning(title) and len(words(title)[0]) > 3 and cells - {"", "0"}
-    if is_flag or any(len(cell) > 3 and vocabulary.meaning(cell) == "dead" for cell in cells):
+    is_flag = vocabulary.flag_meaning(title) and len("".join(words(title))) > 3
+    dead = [cell for cell in cells if len(cell) > 3 and vocabulary.meaning(cell) == "dead"]
+    if seen := dead or (is_flag and cells - {"", "0"}):
         warn(
-            f"The column {excerpt(name)} is not used, though it speaks of the living or the dead. "
-            "If it tells which trees were dead or thinned, give it as status."
+            f"The column {excerpt(name)} is not used, though it holds {_listed(seen)}. If it tells "
+            "which trees were dead, give it as status, and their codes as dead."
         )
 
 
@@ -143,7 +144,8 @@ def read_status(
             f"The code {_listed(absent)} is not in the column {excerpt(names[0])} of "
             f"{table_name(table)}, which holds {_listed(cells)}."
         )
-    statuses, guessed = {}, {}
+    statuses = {}
+    guessed: dict[str, str] = {}
     for name, (numbers, spelt) in columns.items():
         title = (titles or {}).get(name, name)
         known = vocabulary.meanings(title, cells) | given

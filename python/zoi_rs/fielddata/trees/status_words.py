@@ -41,8 +41,8 @@ _STATUS = re.compile(
     r"(?:code|cd|id)?"
 )
 _CONDITION = re.compile(
-    r"status|state|cond|vital|health|zustand|etat|estado|estatus|stato|situac|tila|stan$|^codes?$"
-    r"|^cat|состояние|статус|状态"
+    r"status|state|cond|vital|health|zustand|etat|estado|estatus|stato|situac|tila|stan$"
+    r"|состояние|статус|状态"
 )
 
 

@@ -7,7 +7,17 @@ OWN_NAME = "*"
 _NAMED = frozenset({"parameters", "define", "layers", "state"})
 _TABLE_KEYS = frozenset({"path", "read", "x", "y", "size", "column"})
 _COLUMN_KEYS = {
-    "placement": {"species", "label", "growth_factor", "birth_time"},
+    "placement": {"species", "label", "growth_factor", "birth_time"}
+    | {
+        "status",
+        "dead",
+        "thinned",
+        "alive",
+        "azimuth",
+        "distance",
+        "position_unit",
+        "azimuth_unit",
+    },
     "fellings": {"tree", "time"},
 }
 

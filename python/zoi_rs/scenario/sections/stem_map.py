@@ -1,18 +1,21 @@
 """The placement `stem_map`: plants from a table."""
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from zoi_rs.errors import InputError
-from zoi_rs.scenario.sections.fields import Label, Number, Section, Size, Text, refusal
-from zoi_rs.scenario.sections.tables import TableSection, number_column, size_column, text_column
+from zoi_rs.scenario.sections.fields import Label, Number, Section, Size, Text, expecting, refusal
+from zoi_rs.scenario.sections.tables import TableSection, checked_sizes, number_column, text_column
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _TEXT_KEYS = ("species", "label")
 _NUMBER_KEYS = ("growth_factor", "birth_time")
+
+Code = Text | Number | bool
+Codes = Annotated[Code | tuple[Code, ...], expecting("a code, or a list of codes")]
 
 
 class Stems(Section):
@@ -50,7 +53,19 @@ class StemMap(TableSection):
     x: Text = "x"
     y: Text = "y"
     size: Text = "size"
-    """A table with no column besides those named here takes its sizes from `sizes`."""
+    """A table with only names, a status and the columns named here takes them from `sizes`."""
+    azimuth: Text | None = None
+    """With `distance`, the columns that place the plants around (0, 0), in place of x and y."""
+    distance: Text | None = None
+    position_unit: Text | None = None
+    """A length such as ft, or degrees, if the table does not say."""
+    azimuth_unit: Literal["degrees", "gon"] | None = None
+    status: Annotated[Text | Literal[False], expecting("a column, or false")] | None = None
+    """The column that tells the living, which alone are placed. With false, all are."""
+    dead: Codes | None = None
+    """The codes of that column, if they are not plain words; likewise `thinned` and `alive`."""
+    thinned: Codes | None = None
+    alive: Codes | None = None
     species: Text | None = None
     """The column of species."""
     label: Text | None = None
@@ -93,14 +108,31 @@ class StemMap(TableSection):
         return not lacking
 
     def _read_values(self) -> dict[str, Any]:
-        from zoi_rs.fielddata import complete_rows, numeric_column
+        from zoi_rs.fielddata import numeric_column
+        from zoi_rs.fielddata.trees.positions import PlaceOptions
+        from zoi_rs.fielddata.trees.stand import read_stand
+        from zoi_rs.fielddata.trees.status import StatusOptions
 
         table = self._table()
         named = {key: name for key in (*_TEXT_KEYS, *_NUMBER_KEYS) if (name := getattr(self, key))}
-        sized = [self.size] if self._has_sizes(table, len(named)) else []
-        table = complete_rows(table, [self.x, self.y, *sized])
-        values: dict[str, Any] = {"size": size_column(table, self.size)} if sized else {}
-        for key, name in (named | {"x": self.x, "y": self.y}).items():
+        size = self.size if self._has_sizes(table, len(named)) else None
+        x, y = (None, None) if (self.x, self.y) == ("x", "y") else (self.x, self.y)
+        stand = read_stand(
+            table,
+            size,
+            StatusOptions(self.status, self.dead, self.thinned, self.alive),
+            place=PlaceOptions(
+                x, y, self.azimuth, self.distance, self.position_unit, self.azimuth_unit
+            ),
+            expansion=False,
+            only_mapped=True,
+        )
+        table, places = stand.table, stand.positions
+        assert places is not None
+        values: dict[str, Any] = {"x": places.x.tolist(), "y": places.y.tolist()}
+        if size:
+            values["size"] = checked_sizes(table, size, stand.size)
+        for key, name in named.items():
             values[key] = (text_column if key in _TEXT_KEYS else number_column)(table, name)
         if self.columns:
             values["columns"] = {
@@ -111,10 +143,17 @@ class StemMap(TableSection):
 
     def _has_sizes(self, table: "pd.DataFrame", named: int) -> bool:
         from zoi_rs.fielddata import find_column
+        from zoi_rs.fielddata.trees.headers import suits
+        from zoi_rs.fielddata.trees.status_words import flag_meaning, is_about_status
 
         try:
             return bool(find_column(table, self.size))
         except InputError:
-            if self.size == "size" and table.shape[1] <= 2 + named + len(self.columns or ()):
+            named += len(self.columns or ()) + sum(
+                bool(name == self.status or is_about_status(name) or flag_meaning(name))
+                or (suits(name, "tree") and not self.label)
+                for name in table.columns
+            )
+            if self.size == "size" and table.shape[1] <= 2 + named:
                 return False
             raise

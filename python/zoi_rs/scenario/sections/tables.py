@@ -14,7 +14,6 @@ from zoi_rs.scenario.sections.fields import (
     Section,
     Text,
     Whole,
-    as_label,
     refusal,
 )
 
@@ -34,19 +33,40 @@ class ReadOptions(Section):
     na: Text | Number | tuple[Text | Number, ...] | None = None
 
 
+class GivenTable:
+    """A DataFrame in place of a `path`. Settings are copied and compared, and it must not be."""
+
+    def __init__(self, frame: "pd.DataFrame") -> None:
+        self.frame = frame.copy()
+
+    def __str__(self) -> str:
+        return "the table"
+
+
+def table_kept(key: object, value: Any) -> Any:
+    """Wrap a DataFrame that is given as a `path`, and pass all else through."""
+    is_table = str(key).rpartition(".")[2] == "path" and hasattr(value, "columns")
+    return GivenTable(value) if is_table else value
+
+
 class TableSection(Section):
     """Reads its table once. A result keeps the `values`, so it runs again without the file."""
 
     path: Text | None = None
-    """The file, relative to the scenario file. It is not read if `values` is given."""
+    """A file relative to the scenario file, or a DataFrame. It is not read if `values` is given."""
     read: ReadOptions | None = None
 
     @model_validator(mode="wrap")
     @classmethod
     def _fill_values(cls, given: Any, handler: Callable[[Any], Self]) -> Self:
-        section = handler(given)
+        table = given.get("path") if isinstance(given, dict) else None
+        if isinstance(table, GivenTable):
+            given = {**given, "path": None}
+            section = handler(given).model_copy(update={"path": table})
+        else:
+            section = handler(given)
         if section._has_values():
-            return section
+            return handler(given) if isinstance(table, GivenTable) else section
         if section.path is None:
             raise refusal("path", "missing. Give the file to read, or `values`.")
         try:
@@ -61,9 +81,12 @@ class TableSection(Section):
         raise NotImplementedError
 
     def _table(self) -> "pd.DataFrame":
-        from zoi_rs.fielddata import read_table
+        from zoi_rs.fielddata import as_table
+        from zoi_rs.fielddata.trees.names import named_columns
 
-        return read_table(str(self.path), **(self.read.model_dump() if self.read else {}))
+        path: object = self.path
+        source = named_columns(path.frame) if isinstance(path, GivenTable) else str(path)
+        return as_table(source, **(self.read.model_dump() if self.read else {}))
 
 
 def tables_of(part: Any, *keys: str) -> Iterator[tuple[tuple[str, ...], TableSection]]:
@@ -81,12 +104,12 @@ def input_paths(section: Section) -> list[str]:
 
 
 def checked_column(
-    table: "pd.DataFrame", name: str, low: float, high: float, expected: str
+    table: "pd.DataFrame", name: str, low: float, high: float, expected: str, values: Any = None
 ) -> list[float]:
-    """Return a column whose every value lies from `low` to `high`."""
+    """Return a column, or the `values` read from it, if all lie from `low` to `high`."""
     from zoi_rs.fielddata import describe_rows, numeric_column, table_name
 
-    values = numeric_column(table, name)
+    values = numeric_column(table, name) if values is None else values
     if len(values) == 0:
         raise InputError(f"{table_name(table)} has no rows with a value for '{name}'.")
     (wrong,) = (~((values >= low) & (values <= high))).nonzero()
@@ -97,8 +120,18 @@ def checked_column(
     return list(values.tolist())
 
 
+def checked_sizes(table: "pd.DataFrame", name: str, sizes: Any) -> list[float]:
+    return checked_column(table, name, MIN_SIZE, MAX_SIZE, "a size above 0", sizes)
+
+
 def size_column(table: "pd.DataFrame", name: str) -> list[float]:
-    return checked_column(table, name, MIN_SIZE, MAX_SIZE, "a size above 0")
+    """Return every row's size, and point out rows of dead trees."""
+    from zoi_rs.fielddata.trees.measures import measured
+    from zoi_rs.fielddata.trees.stand import note_dead_rows
+
+    sizes = checked_sizes(table, name, measured(table, name)[0])
+    note_dead_rows(table)
+    return sizes
 
 
 def number_column(table: "pd.DataFrame", name: str) -> list[float]:
@@ -108,12 +141,13 @@ def number_column(table: "pd.DataFrame", name: str) -> list[float]:
 def text_column(table: "pd.DataFrame", name: str) -> list[str]:
     """Return a column of names, none of which may be missing."""
     from zoi_rs.fielddata import describe_rows, find_column
+    from zoi_rs.fielddata.trees.names import column_labels
 
-    column = table[find_column(table, name)]
-    (missing,) = column.isna().to_numpy().nonzero()
+    name = find_column(table, name)
+    (missing,) = table[name].isna().to_numpy().nonzero()
     if len(missing):
         raise InputError(f"{describe_rows(table, missing)}: '{name}' is empty. Fill it in.")
-    return [as_label(cell) for cell in column.tolist()]
+    return column_labels(table, name)
 
 
 def chosen_column(table: "pd.DataFrame", name: str | None, usual: str) -> str:

@@ -42,3 +42,15 @@ def test_a_missing_extra_gives_install_lines_that_need_no_registry_entry():
         require("absent_module", "fit")
     with pytest.raises(zoi.MissingExtraError, match=r'pip install "\.\[unheard-of\]"$'):
         require("absent_module", "unheard-of")
+
+
+def test_a_formula_called_path_is_not_taken_for_a_file(tmp_path):
+    (tmp_path / "sizes.csv").write_text("size\n3\n4\n")
+    (tmp_path / "s.yaml").write_text(
+        "define: {path: 2 * size}\n"
+        "sweep: {variants: {v1.5: {define.path: size, sizes: {kind: resample, path: sizes.csv}}}}"
+    )
+    settings = zoi.load_scenario(tmp_path / "s.yaml").to_dict()
+    variant = settings["sweep"]["variants"]["v1.5"]
+    assert (settings["define"]["path"], variant["define.path"]) == ("2 * size", "size")
+    assert variant["sizes"]["path"] == str(tmp_path / "sizes.csv")

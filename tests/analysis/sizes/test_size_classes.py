@@ -64,3 +64,9 @@ def test_felling_is_not_mortality():
     rates = ds.zoi.size_class_rates(bins=1).squeeze()
     assert rates.plants.values.tolist() == [3, 1]
     assert rates.deaths.values.tolist() == [1, 0]
+
+
+def test_a_seedling_counts_from_the_snapshot_that_it_reaches():
+    ds = snapshots([[[1, NAN], [2, 1], [3, NAN]]], [0, 1, 2]).assign(births=1)
+    with pytest.warns(zoi.ZoiWarning, match="born"):
+        assert ds.zoi.size_class_rates(bins=1).mortality.squeeze().values.tolist() == [0, 0.5]

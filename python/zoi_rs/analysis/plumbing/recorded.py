@@ -91,30 +91,27 @@ def _crowded_stands(ds: xr.Dataset) -> Iterator[np.ndarray[Any, Any]]:
         yield plants[:, plants[2] > 0]
 
 
-def _boundaries_that_fit(plants: np.ndarray[Any, Any], recorded: dict[str, Any]) -> set[str]:
-    """Return the boundaries with which the recorded plot and rule give these plants' shares."""
+def _fits(plants: np.ndarray[Any, Any], recorded: dict[str, Any], same_boundary: bool) -> bool:
+    """Whether the recorded plot and rule give these shares, with this boundary or the other."""
     from zoi_rs.scenario import Scenario
     from zoi_rs.simulation.engine import run_arrays
 
     *columns, shares = plants
     values = dict(zip(("x", "y", "size"), columns, strict=True))
+    is_torus = (recorded["plot"]["boundary"] == "torus") == same_boundary
     settings = {key: recorded.get(key) for key in ("model", "geometry", "competition")} | {
         "seed": 0,
+        "plot": recorded["plot"] | {"boundary": "torus" if is_torus else "open"},
         "placement": {"kind": "stem_map", "values": values},
         "mortality": {"contact": False},
         "time": {"end": 0},
         "output": {"snapshots": "all"},
     }
-    fitting = set()
-    for boundary in ("torus", "open"):
-        plot = recorded["plot"] | {"boundary": boundary}
-        try:
-            again = run_arrays(Scenario.from_dict(settings | {"plot": plot}), range(1), 1)
-        except ZoiError:
-            continue
-        if "plant_share" in again and np.allclose(again["plant_share"], shares, 1e-6, 1e-9):
-            fitting.add(boundary)
-    return fitting
+    try:
+        again = run_arrays(Scenario.from_dict(settings), range(1), 1)
+    except ZoiError:
+        return False
+    return "plant_share" in again and np.allclose(again["plant_share"], shares, 1e-6, 1e-9)
 
 
 def _has_shares(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
@@ -126,7 +123,7 @@ def _signs_of_another_boundary(ds: xr.Dataset, recorded: dict[str, Any]) -> Iter
     if _has_shares(ds, recorded) and ds.sizes["plant"] <= _QUICKLY_TESTED:
         boundary = recorded["plot"]["boundary"]
         for plants in _crowded_stands(ds.isel(replicate=[-1], missing_dims="ignore")):
-            if (fitting := _boundaries_that_fit(plants, recorded)) and boundary not in fitting:
+            if not _fits(plants, recorded, True) and _fits(plants, recorded, False):
                 yield f"its shares are not those of the recorded boundary, '{boundary}'"
 
 
@@ -155,8 +152,7 @@ def recorded_space(ds: xr.Dataset) -> dict[str, Any]:
     recorded = _stored(ds)
     if any(_signs_of_joining(ds, recorded)) and _has_shares(ds, recorded):
         _refuse_on(_signs_of_another_plot(ds, recorded))
-        own = {recorded["plot"]["boundary"]}
         stands = (plants for plants in _crowded_stands(ds) if plants.size)
-        if all(_boundaries_that_fit(plants, recorded) == own for plants in stands):
+        if all(_fits(each, recorded, True) and not _fits(each, recorded, False) for each in stands):
             return recorded
     return recorded_scenario(ds)

@@ -31,8 +31,12 @@ def require(ds: xr.Dataset, *names: str) -> None:
         )
 
 
+def has_births(ds: xr.Dataset) -> bool:
+    return "births" in ds and bool((ds["births"] > 0).any())
+
+
 def warn_of_births(ds: xr.Dataset, statistic: str) -> None:
-    if "births" in ds and (ds["births"] > 0).any():
+    if has_births(ds):
         warn(
             f"{statistic} assumes one cohort, but plants are born in this result. Seedlings "
             "lower the mean size, and raise density and inequality."

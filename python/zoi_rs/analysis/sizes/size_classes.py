@@ -13,11 +13,10 @@ from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.analysis.plumbing.nan_arithmetic import largest, ratio, smallest
 from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.analysis.plumbing.replicates import t_quantile
-from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units
+from zoi_rs.analysis.plumbing.result_arrays import Stands, has_births, label, require, units
 from zoi_rs.errors import InputError, warn
 
 _MOST_CLASSES = 1000
-_REMOVALS = ("thinning", "felling")
 
 
 def _labels(size: str, time: str) -> dict[str, tuple[str, str]]:
@@ -177,7 +176,7 @@ def _removed(ds: xr.Dataset, stands: Stands) -> Mask:
     numbers: Iterable[tuple[Any, str]] = enumerate(CAUSES)
     if {"flag_values", "flag_meanings"} <= attrs.keys():
         numbers = zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True)
-    removed = np.isin(stands["death_cause"], [n for n, name in numbers if name in _REMOVALS])
+    removed = np.isin(stands["death_cause"], [n for n, name in numbers if name == "thinning"])
     return removed if "snapshot" in ds["death_cause"].dims else removed[:, :, None]
 
 
@@ -199,6 +198,8 @@ def snapshot_rates(
         raise InputError(
             "Rates need two or more snapshots in rising order. List more in output.snapshots."
         )
+    if has_births(ds):
+        warn("Plants are born in this result. They count only from the first snapshot they reach.")
     sizes = stands["plant_size"]
     before, after = sizes[:, :, :-1], sizes[:, :, 1:]
     removed = np.broadcast_to(_removed(ds, stands), sizes.shape)[:, :, :-1]

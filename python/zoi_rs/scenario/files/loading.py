@@ -11,6 +11,7 @@ from zoi_rs.scenario.building.merging import with_changes
 from zoi_rs.scenario.files import bundled, yaml_text
 from zoi_rs.scenario.limits import MAX_FILE_BYTES
 from zoi_rs.scenario.model import Scenario
+from zoi_rs.scenario.sections.keys import masked
 
 ScenarioLike = Scenario | Mapping[str, Any] | PathLike
 
@@ -37,13 +38,26 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _anchored(value: Any, folder: Path, key: str = "") -> Any:
+def _names_a_file(keys: tuple[str, ...]) -> bool:
+    """A user's own name for a formula or a parameter may be `path` too."""
+    if keys[0] in ("sweep", "calibration") and keys[1:2] == ("variants",):
+        keys = keys[3:]
+    return masked(keys)[-1:] == ("path",)
+
+
+def _anchored(value: Any, folder: Path, keys: tuple[str, ...] = ()) -> Any:
     """Make every `path` setting start at `folder`."""
     if isinstance(value, dict):
-        return {name: _anchored(item, folder, str(name)) for name, item in value.items()}
+        is_named = keys[-1:] == ("variants",)
+        return {
+            name: _anchored(
+                item, folder, (*keys, *([str(name)] if is_named else str(name).split(".")))
+            )
+            for name, item in value.items()
+        }
     if isinstance(value, list):
-        return [_anchored(item, folder, key) for item in value]
-    if isinstance(value, str) and value and key.rpartition(".")[2] == "path":
+        return [_anchored(item, folder, keys) for item in value]
+    if isinstance(value, str) and value and _names_a_file(keys):
         return str(folder / checked_path(value))
     return value
 

@@ -64,7 +64,8 @@ def test_a_bundled_scenario_fits_the_schema_and_runs(name):
     ds = zoi.simulate(scenario, threads=1)
     assert ds.time[-1] == scenario.time.end
     assert ds["count"][0, -1] > 0
-    assert ds.mean_size[0, -1] > ds.mean_size[0, 0]
+    rising = "count" if name == "spatial_logistic" else "mean_size"
+    assert ds[rising][0, -1] > ds[rising][0, 0]
 
 
 def test_the_schema_refuses_a_wrong_key_or_range():

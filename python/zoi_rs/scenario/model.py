@@ -13,6 +13,9 @@ from zoi_rs.scenario.building.presets import DEFAULT_MODEL
 from zoi_rs.scenario.sections.settings import Settings
 from zoi_rs.scenario.sections.tables import tables_of
 
+_LONGEST_SHOWN = 30
+_SECOND_COPIES = (("sweep", "written"), ("calibration", "written"))
+
 
 class Scenario(Settings):
     """A checked, complete and unchangeable set of settings.
@@ -52,14 +55,26 @@ class Scenario(Settings):
         """Return every setting, and the values of any input tables, as JSON types."""
         return self.model_dump(mode="json", exclude_none=True)
 
-    def replace(self, changes: Mapping[str, Any]) -> Self:
-        """Return a copy with dotted keys changed: ``replace({"competition.asymmetry": 0.5})``.
+    def replace(self, changes: Mapping[str, Any] | None = None, **settings: Any) -> Self:
+        """Return a copy with changes: ``replace({"competition.asymmetry": 0.5}, seed=3)``.
 
-        Another `kind` replaces its section with that kind's defaults.
+        Keys may be dotted. Another `kind` replaces its section with that kind's defaults.
         """
-        if not isinstance(changes, Mapping):
+        if not isinstance(changes, Mapping | None):
             raise ScenarioError('replace takes a dict, such as {"competition.asymmetry": 0.5}.')
-        return self.from_dict(with_changes(self._given, changes))
+        for twice in settings.keys() & (changes or {}).keys():
+            raise ScenarioError(f"replace got {twice} twice. Keep only one.")
+        return self.from_dict(with_changes(self._given, {**(changes or {}), **settings}))
+
+    def __str__(self) -> str:
+        from zoi_rs.scenario.files.yaml_text import dump
+
+        return dump(_shortened(self.to_dict())).rstrip()
+
+    __repr__ = __str__
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        printer.text(str(self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.__dict__ == other.__dict__
@@ -77,6 +92,17 @@ def without_experiments(scenario: Scenario) -> Scenario:
     """Return the scenario without its sweep and calibration."""
     given = scenario._given.items()
     return scenario.from_dict({k: v for k, v in given if k not in ("sweep", "calibration")})
+
+
+def _shortened(value: Any, key: object = None) -> Any:
+    """Replace the long lists of tables by their length, and drop a result's second copy."""
+    if isinstance(value, dict):
+        shown = {k: v for k, v in value.items() if (key, k) not in _SECOND_COPIES}
+        return {name: _shortened(item, name) for name, item in shown.items()}
+    if isinstance(value, list):
+        is_long = len(value) > _LONGEST_SHOWN
+        return f"<{len(value):,} values>" if is_long else [_shortened(item) for item in value]
+    return value
 
 
 def _keep_tables(given: dict[str, Any], scenario: Scenario) -> None:

@@ -12,11 +12,12 @@ _CHECKOUT = _PACKAGE.parents[1]
 FOLDER = (_CHECKOUT if (_CHECKOUT / "rust" / "bindings").is_dir() else _PACKAGE) / "scenarios"
 # The first pattern that fits a name decides, and the last purpose takes the rest.
 _PURPOSES = {
-    "Run a published model": ("i?_g?", "adler", "aikman", "velazquez", "nord_larsen", "*_grid"),
-    "Change a built-in rule": ("background_mortality", "exact", "fon", "mixed", "uneven_ground"),
-    "Write your own model": (),
-    "Grow and manage a stand": ("stem_map", "managed_thinning", "forecast*"),
-    "Sweep and calibrate": ("*",),
+    "Run a published model": "i?_g? adler aikman velazquez nord_larsen velazquez_gr*",
+    "Change a built-in rule": "background_mortality exact fon mixed uneven_ground",
+    "Write your own model": "blank weiner stoll chu lin_* kiwi siplab_crown *_share *_power",
+    "Mix species, and let plants be born": "replacement_series crop_* spatial_logistic gap_forest",
+    "Grow, manage and forecast a stand": "stem_map managed_thinning forecast*",
+    "Sweep and calibrate": "*",
 }
 
 
@@ -27,8 +28,10 @@ def names() -> list[str]:
 def by_purpose() -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {purpose: [] for purpose in _PURPOSES}
     for name in names():
-        fitting = (p for p, forms in _PURPOSES.items() if any(fnmatch(name, f) for f in forms))
-        groups[next(fitting)].append(name)
+        for purpose, patterns in _PURPOSES.items():
+            if any(fnmatch(name, pattern) for pattern in patterns.split()):
+                groups[purpose].append(name)
+                break
     return {purpose: members for purpose, members in groups.items() if members}
 
 

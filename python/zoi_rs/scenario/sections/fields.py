@@ -43,6 +43,23 @@ class Section(BaseModel):
                 raise refusal(str(key), advice)
         return given
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            return super().__setattr__(name, value)
+        advice = PydanticCustomError(
+            "frozen_instance",
+            "Settings cannot be changed in place. Make a changed copy, as in "
+            'scenario = scenario.replace({"competition.asymmetry": 0.5}, seed=3)',
+        )
+        raise ValidationError.from_exception_data(
+            type(self).__name__, [{"type": advice, "loc": (name,), "input": value}]
+        )
+
+    def __dir__(self) -> list[str]:
+        """Leave pydantic's own names out of tab completion."""
+        inherited = set(dir(BaseModel))
+        return [name for name in super().__dir__() if name not in inherited and name[0] != "_"]
+
 
 def refusal(key: str, problem: str) -> PydanticCustomError:
     """Return an error about `key`, a dotted path below the section that raises it."""

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from zoi_rs import InputError, ZoiWarning, read_table
 from zoi_rs.fielddata import (
-    as_table,
     complete_rows,
     describe_rows,
     find_column,
@@ -24,7 +23,7 @@ def table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = 'Tree;DBH_cm;h;note\n01;12,5;3;"two\nlines"\n\n02;;inf;\n03;dead;5;\n04;8,25;;\n'
     (tmp_path / "plots.csv").write_text(text)
-    return as_table("plots.csv")
+    return read_table("plots.csv")
 
 
 def test_columns_are_found_in_any_case(table):
@@ -75,7 +74,7 @@ def test_incomplete_rows_are_counted_aloud(table):
     [pd.array([1, None, 3], dtype="Int64"), ["1", "n.d.", 3.0], pd.Categorical([1, None, 3])],
 )
 def test_a_users_own_columns(cells):
-    frame = as_table(pd.DataFrame({"d": cells}))
+    frame = read_table(pd.DataFrame({"d": cells}))
     np.testing.assert_array_equal(numeric_column(frame, "d"), [1, np.nan, 3])
     with pytest.warns(ZoiWarning, match="1 of 3"):
         assert len(complete_rows(frame, ["d"])) == 2

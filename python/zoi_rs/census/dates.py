@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from zoi_rs.analysis.plumbing.arguments import Floats, one_of
+from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.errors import InputError, warn
 from zoi_rs.fielddata import describe_rows, numeric_column
 from zoi_rs.fielddata.cells.grid import excerpt
@@ -85,8 +85,6 @@ def decimal_year(text: str, order: str) -> float:
 def decimal_years(texts: list[str], order: str | None, where: str) -> Floats:
     """Read dates in the one order that suits them all. NaN marks those that cannot be read."""
     distinct = list(dict.fromkeys(texts))
-    if order is not None:
-        one_of(order, "dates", ORDERS)
     readings = {
         each: np.array([decimal_year(text, each) for text in distinct])
         for each in ([order] if order else ORDERS)
@@ -110,10 +108,9 @@ def decimal_years(texts: list[str], order: str | None, where: str) -> Floats:
 
 
 def are_day_numbers(numbers: Floats, header: str) -> bool:
-    name = "".join(words(header))
-    lowest = _DAY_NUMBERS[0] if _DATE_WORD.search(name) else _SURE_DAY_NUMBER
+    lowest = _DAY_NUMBERS[0] if _is_date(header) else _SURE_DAY_NUMBER
     is_within = (numbers >= lowest) & (numbers <= _DAY_NUMBERS[1])
-    return not _AGE_WORD.search(name) and 2 * is_within.sum() > len(numbers)
+    return not _AGE_WORD.search("".join(words(header))) and 2 * is_within.sum() > len(numbers)
 
 
 def from_day_number(number: float) -> float:

@@ -12,7 +12,7 @@ from zoi_rs.census.places import locate, plot_areas, plots_of
 from zoi_rs.census.records import Records, read_records
 from zoi_rs.census.volume import Equation, fill_heights, volumes
 from zoi_rs.errors import InputError
-from zoi_rs.fielddata import as_table
+from zoi_rs.fielddata import read_table
 from zoi_rs.fielddata.trees.expansion import Expansion, expansion_column, trees_per_hectare
 from zoi_rs.fielddata.trees.names import Key, named_columns
 from zoi_rs.fielddata.trees.plot_windows import Windows, plot_windows
@@ -93,7 +93,7 @@ def read_census(
         raise InputError("Give size or volume, not both. A volume equation needs diameter.")
     if diameter is not None and girth is not None:
         raise InputError("Give diameter or girth, not both.")
-    whole = named_columns(as_table(table))
+    whole = named_columns(read_table(table))
     asked = Asked(time, size, diameter, girth, height, end, period, dates)
     codes = StatusOptions(status, dead, thinned, alive)
     found = read_records(whole, tree, plot, asked, unit, codes)
@@ -103,7 +103,7 @@ def read_census(
 
     place = PlaceOptions(x, y, azimuth, distance, position_unit, azimuth_unit)
     if positions is not None or place != PlaceOptions():
-        source = whole if positions is None or positions is table else as_table(positions)
+        source = whole if positions is None or positions is table else read_table(positions)
         located = locate(found, named_columns(source), place, window)
         records["x"], records["y"], windows = located.x, located.y, located.windows
         columns |= {role: [name] for role, name in located.columns.items()}

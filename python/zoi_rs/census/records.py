@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from zoi_rs.analysis.plumbing.arguments import Floats, positive
-from zoi_rs.census.dates import time_column
+from zoi_rs.analysis.plumbing.arguments import Floats, one_of, positive
+from zoi_rs.census.dates import ORDERS, time_column
 from zoi_rs.census.layouts import SIZES, Asked, Layout, Visit, find_layout
 from zoi_rs.census.times import census_times, with_centuries
 from zoi_rs.errors import InputError, suggest, warn
@@ -100,7 +100,7 @@ def _statuses(table: pd.DataFrame, layout: Layout, options: StatusOptions) -> di
     if found and options.column is None:
         warn(
             f"Took {' and '.join(map(excerpt, found))} to tell which trees were dead or thinned. "
-            "If that is wrong, name the status column, or turn the option status off."
+            "If that is wrong, name the status column, or give --no-status, or status=False."
         )
     return statuses
 
@@ -192,6 +192,8 @@ def read_records(
     if table.empty:
         raise InputError(f"There are no records in {table_name(table)}.")
     check_length_unit(unit, "unit")
+    if asked.dates is not None:
+        one_of(asked.dates, "dates", ORDERS)
     if asked.period is not None and not isinstance(asked.period, str):
         positive(asked.period, "period")
     trees, plots = _keys(table, tree, plot)

@@ -2,11 +2,10 @@
 
 from zoi_rs.fielddata.columns import complete_rows, find_column, numeric_column
 from zoi_rs.fielddata.origin import describe_rows, table_name
-from zoi_rs.fielddata.reader import as_table, read_table
+from zoi_rs.fielddata.reader import read_table
 from zoi_rs.fielddata.writer import write_csv
 
 __all__ = [
-    "as_table",
     "complete_rows",
     "describe_rows",
     "find_column",

@@ -97,9 +97,6 @@ def read_table(
     return table
 
 
-as_table = read_table
-
-
 def _refuse(purpose: str, **options: object) -> None:
     if given := [name for name, value in options.items() if value is not None]:
         raise InputError(f"The option {given[0]} is for {purpose}.")

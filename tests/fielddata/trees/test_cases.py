@@ -110,7 +110,7 @@ def test_a_code_that_is_not_in_the_column_is_refused():
             {"density": 0.0891, "clark_evans": 1.9},
             "clockwise from north",
         ),
-        ("grid_ties.csv --x x --y y --window -1 20 -1 20", {"hegyi_stems": 9}, ""),
+        ("grid_ties.csv --x x --y y --window -1 20 -1 20", {"mean_hegyi": 2.452}, ""),
     ],
 )
 def test_one_stand_is_described(arguments, expected, note):

@@ -46,7 +46,9 @@ class Inventory:
                 row | {f"mode_{n}": v for n, v in enumerate(values.get("mode_size", []), 1)}
             )
         groups = pd.DataFrame([stand["group"] for stand in self.stands], columns=self.by)
-        return groups.join(pd.DataFrame(rows), lsuffix="_group")
+        figures = pd.DataFrame(rows)
+        groups = groups.rename(columns={name: f"{name}_group" for name in figures.columns})
+        return pd.concat([groups, figures], axis=1)
 
 
 def describe_inventory(

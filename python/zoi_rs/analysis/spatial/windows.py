@@ -1,7 +1,6 @@
 """Positions of stems in a window, checked and moved to the origin."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,9 +18,6 @@ from zoi_rs.fielddata.windows import (
     describe_box,
     rounding_of,
 )
-
-Window = tuple[float, float, float, float]
-bounding_window, describe = bounding_box, describe_box
 
 
 @dataclass(frozen=True)
@@ -76,10 +72,6 @@ class StemMap:
                 "missing. Leave those stems out."
             )
         return sizes
-
-
-def checked_window(window: Any) -> Window:
-    return as_window(window).bounds
 
 
 def stem_map(x: ArrayLike, y: ArrayLike, window: WindowLike | None, *, needs_area: bool) -> StemMap:

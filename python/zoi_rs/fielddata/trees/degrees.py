@@ -10,7 +10,7 @@ from zoi_rs.fielddata.trees.measures import Floats, measured
 # WGS 84. Other datums shift a plot, but change its distances by under 0.02%.
 _EQUATORIAL_RADIUS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3
-# Stems are not typically a millimetre apart, nor further than 100 m.
+# Stems are not typically a millimetre apart, but in degrees that is 100 m.
 _CLOSEST_IN_METRES = 1e-3
 _SAMPLE = 2000
 _NUMBER = r"(\d+(?:[.,]\d+)?)"

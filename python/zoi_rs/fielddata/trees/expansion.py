@@ -37,7 +37,7 @@ def expansion_column(table: pd.DataFrame, given: Expansion, plots: list[str]) ->
         if is_named and table[name].groupby(np.array(plots)).nunique().max() > 1:
             warn(
                 f"Each row counts for as many trees as {excerpt(name)} says. If it holds no "
-                "expansion factors, turn the option expansion off."
+                "expansion factors, give --no-expansion, or expansion=False."
             )
             return str(name)
     return None
@@ -49,6 +49,6 @@ def trees_per_hectare(table: pd.DataFrame, name: str, needed: "np.typing.ArrayLi
     if len(wrong := np.flatnonzero(~(factors > 0) & np.asarray(needed))):
         raise InputError(
             f"{describe_rows(table, wrong)}, column {excerpt(name)}: an expansion factor must be "
-            "a number above 0. Correct it, or turn the option expansion off."
+            "a number above 0. Correct it, or give --no-expansion, or expansion=False."
         )
     return factors * (_ACRES_IN_A_HECTARE if _PER_ACRE.fullmatch("".join(words(name))) else 1)

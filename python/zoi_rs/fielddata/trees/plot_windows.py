@@ -11,7 +11,7 @@ from zoi_rs._files import PathLike, checked_path
 from zoi_rs.errors import InputError
 from zoi_rs.fielddata.cells.grid import excerpt, listing
 from zoi_rs.fielddata.origin import describe_rows, table_name
-from zoi_rs.fielddata.reader import as_table
+from zoi_rs.fielddata.reader import read_table
 from zoi_rs.fielddata.trees.degrees import coordinates
 from zoi_rs.fielddata.trees.headers import METRES, named_for, split_unit, suits
 from zoi_rs.fielddata.trees.names import label, labels, members, name_among
@@ -50,7 +50,7 @@ def _is_table(given: object) -> bool:
 def plot_windows(given: Windows, plots: Plots, unit: str = "m") -> dict[str, Window]:
     """Return each plot's window. `unit` is that of the positions, which windows share."""
     if _is_table(given):
-        return _from_table(as_table(given).rename(columns=str), plots, unit)  # type: ignore[arg-type]
+        return _from_table(read_table(given).rename(columns=str), plots, unit)  # type: ignore[arg-type]
     if not isinstance(given, Mapping) or is_one_window(given):
         return dict.fromkeys(plots, as_window(given))  # type: ignore[arg-type]
     by_name = {label(key): window for key, window in given.items()}

@@ -111,7 +111,7 @@ def _living(
     if gone.any():
         why = (
             f"of dead or felled trees, by the column {' and '.join(map(excerpt, told))}; to count "
-            "them, turn the option status off"
+            "them, set the option status to false, or give --no-status"
         )
         complete = _without(complete, gone, why)
     return complete, told

@@ -21,7 +21,7 @@ Statuses = NDArray[np.str_]
 
 _MOST_CODES = 8
 _FLAGS_TO_JUDGE = 3
-_OPTIONS = "Name the codes with the options dead and thinned, or alive"
+_OPTIONS = "The options dead, thinned and alive name codes"
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,8 @@ def read_status(
                 rows = np.flatnonzero(np.array([cell in unknown for cell in spelt])[numbers])
                 raise InputError(
                     f"{describe_rows(table, rows)}, column {excerpt(name)}: cannot tell what "
-                    f"status {_listed(unknown)} means. {_OPTIONS}, or turn status off."
+                    f"status {_listed(unknown)} means. {_OPTIONS}. To count every row, set "
+                    "the option status to false, or give --no-status."
                 )
             known |= dict.fromkeys(unknown, rest or "alive")
         # Beside codes of the user's own, a letter may not mean what it usually does.
@@ -166,7 +167,7 @@ def read_status(
     if guessed:
         kinds = sorted(set(guessed.values()))
         taken = [f"{_listed(c for c in guessed if guessed[c] == kind)} as {kind}" for kind in kinds]
-        warn(f"In the column {excerpt(names[0])}, took {'; '.join(taken)}. {_OPTIONS} if not.")
+        warn(f"In the column {excerpt(names[0])}, took {'; '.join(taken)}. {_OPTIONS}.")
     return statuses
 
 

@@ -81,12 +81,12 @@ class TableSection(Section):
         raise NotImplementedError
 
     def _table(self) -> "pd.DataFrame":
-        from zoi_rs.fielddata import as_table
+        from zoi_rs.fielddata import read_table
         from zoi_rs.fielddata.trees.names import named_columns
 
         path: object = self.path
         source = named_columns(path.frame) if isinstance(path, GivenTable) else str(path)
-        return as_table(source, **(self.read.model_dump() if self.read else {}))
+        return read_table(source, **(self.read.model_dump() if self.read else {}))
 
 
 def tables_of(part: Any, *keys: str) -> Iterator[tuple[tuple[str, ...], TableSection]]:

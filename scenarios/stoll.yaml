@@ -5,7 +5,7 @@ seed: 1
 replicates: 5
 
 plot: {width: 100, height: 100}
-time: {step: 1, end: 45}
+time: {step: 1, end: 60}
 placement: {kind: random, count: 1000}
 sizes: {kind: normal, mean: 1, sd: 0.1}   # mass
 

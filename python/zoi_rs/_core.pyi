@@ -14,7 +14,9 @@ class FormulaError(ValueError):
     """Its args: the key, the formula, the start and end of the place, the problem, choices."""
 
 def check_formulas(written: str) -> list[str]: ...
-def calculate(text: str, columns: dict[str, _Floats]) -> _Floats: ...
+def calculate(text: str, columns: dict[str, _Floats]) -> tuple[_Floats, bool]:
+    """Return the values, and whether they depend on any column."""
+
 def evaluate(
     settings: str,
     stems: tuple[_Floats, _Floats, _Floats, _Floats],

@@ -1,55 +1,44 @@
-"""Work out a user's volume equation. It is read as arithmetic and never run as code."""
+"""Work out a user's volume equation, in the language of a scenario's formulas."""
 
 import ast
-from collections.abc import Callable, Mapping
-from typing import Any
+import warnings
+from contextlib import suppress
 
 import numpy as np
 
+from zoi_rs import _core
 from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.errors import InputError
+from zoi_rs.scenario.building.formula_checks import shown_in_place
 
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: np.power,
-    ast.USub: np.negative,
-    ast.UAdd: np.positive,
-}
-_FUNCTIONS = {"exp": np.exp, "ln": np.log, "log10": np.log10, "sqrt": np.sqrt}
-_HELP = (
-    "Use d (cm), h (m), pi, numbers with a decimal point, + - * / ^, brackets and "
-    f"{', '.join(_FUNCTIONS)}, as in '0.04 * d^2 * h'."
-)
+_HELP = "Use d (cm) and h (m), as in '0.04 * d^2 * h'."
 
 
-def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
-    match node:
-        case ast.Constant(value=int() | float() as number):
-            return float(number)
-        case ast.Name(id=name) if name in names:
-            return names[name]
-        case ast.Name(id="h"):
-            raise InputError("The volume equation uses h. Name the column of heights as height.")
-        case ast.UnaryOp(op=operator, operand=operand) if type(operator) in _OPERATORS:
-            return _OPERATORS[type(operator)](_value(operand, names))
-        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-            return _OPERATORS[type(operator)](_value(left, names), _value(right, names))
-        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
-            return _FUNCTIONS[name](_value(argument, names))
-    raise InputError(f"The volume equation cannot hold '{ast.unparse(node)}'. {_HELP}")
+def _respelt(equation: str) -> str:
+    """Write Python's other spellings, such as 1_000 or a comment, plainly. Nothing is run."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ast.unparse(ast.parse(equation.strip().replace("^", "**"), mode="eval"))
 
 
-def evaluate(equation: str, diameter: Floats, height: Floats | None) -> Any:
-    names: dict[str, Any] = {"d": diameter, "pi": np.pi}
-    if height is not None:
-        names["h"] = height
+def evaluate(equation: str, diameter: Floats, height: Floats | None) -> Floats:
+    columns = {"d": diameter} | ({} if height is None else {"h": height})
+    columns = {name: np.asarray(values, np.float64) for name, values in columns.items()}
     try:
-        # As an operator of Python, ^ would bind more weakly than + and *.
-        return _value(ast.parse(equation.strip().replace("^", "**"), mode="eval").body, names)
-    except InputError:
-        raise
-    except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
-        raise InputError(f"Cannot read the volume equation {equation[:80]!r}. {_HELP}") from None
+        return _calculated(equation.encode(errors="replace").decode(), columns)
+    except _core.FormulaError as error:
+        mistake = error
+    # A FormulaError is a ValueError.
+    with suppress(SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
+        return _calculated(_respelt(equation), columns)
+    _, text, start, end, *_ = mistake.args
+    if text[start:end] == "h" and height is None:
+        raise InputError("The volume equation uses h. Name the column of heights as height.")
+    raise InputError(f"Cannot read the volume equation: {shown_in_place(mistake)}\n{_HELP}")
+
+
+def _calculated(equation: str, columns: dict[str, Floats]) -> Floats:
+    volumes, varies = _core.calculate(equation, columns)
+    if not varies:
+        raise InputError("The volume equation must give one volume for each tree, from d and h.")
+    return volumes

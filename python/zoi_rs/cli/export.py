@@ -13,7 +13,8 @@ def export(
     result: Annotated[Path, typer.Argument(help="A result of simulate or sweep.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The CSV file to write.")],
     table: Annotated[
-        str, typer.Option("--table", metavar="NAME", help="stand, plants, sizes or deaths.")
+        str,
+        typer.Option("--table", metavar="NAME", help="stand, plants, sizes, deaths or species."),
     ] = "stand",
     quiet: QuietOption = False,
 ) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _KINDS = (
     "overview",
+    "series",
     "thinning",
     "inequality",
     "size_distribution",
@@ -44,6 +45,15 @@ def plot(
     against: Annotated[
         str | None, typer.Option(metavar="AXIS", help="For inequality: time or size.")
     ] = None,
+    name: Annotated[
+        str | None, typer.Option(metavar="SERIES", help="For series: which, such as total_size.")
+    ] = None,
+    colour: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="For maps: species, share, size or one of output.plants."
+        ),
+    ] = None,
     select: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="Choose a point of a sweep. Repeatable."),
@@ -63,7 +73,11 @@ def plot(
     from zoi_rs.plots.stands.accessor import StandPlots
 
     is_gif = output.suffix.lower() == ".gif"
-    kind = (kind or ("animate" if is_gif else "overview")).lower().replace("-", "_")
+    kind = (
+        (kind or ("animate" if is_gif else "series" if name else "overview"))
+        .lower()
+        .replace("-", "_")
+    )
     if kind not in _KINDS:
         raise InputError(f"There is no plot of the kind '{kind}'. {suggest(kind, _KINDS)}")
     if is_gif and kind != "animate":
@@ -74,7 +88,8 @@ def plot(
     for choice in [*(select or []), *([] if replicate is None else [f"replicate={replicate}"])]:
         ds = _selected(ds, choice)
     draw = getattr(StandPlots(ds), kind)
-    options = _options(kind, set(inspect.signature(draw).parameters), time, against)
+    given = {"against": against, "name": name, "colour": colour}
+    options = _options(kind, set(inspect.signature(draw).parameters), time, given)
     resolution = {} if dpi is None else {"dpi": dpi}
     if kind == "animate":
         draw(output, **options, **resolution)
@@ -85,9 +100,9 @@ def plot(
 
 
 def _options(
-    kind: str, accepted: set[str], times: list[float] | None, against: str | None
+    kind: str, accepted: set[str], times: list[float] | None, given: dict[str, str | None]
 ) -> dict[str, Any]:
-    options: dict[str, Any] = {} if against is None else {"against": against}
+    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if times and "time" in accepted:
         if len(times) > 1:
             raise InputError(f"--kind {kind} shows one time. Give --time once.")

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _RECORDS_SHOWN = 6
 _POINTS_SHOWN = 30
 _RECORD_COLUMNS = ("time", "count", "density", "mean_size", "gini", "cv", "effective_number")
+_SPECIES_COLUMNS = ("count", "gini", "births", "deaths")
+_OUTPUTS = ("mean_", "total_")
 # Of a full result's variables, a sweep's table leaves these to --json.
 _DETAILS = (
     "density",
@@ -60,9 +62,13 @@ def print_summary(ds: "xr.Dataset", confidence: float | None = None) -> None:
     typer.echo(", ".join(filter(None, facts)))
     if "points" in found:
         _print_points(found)
+        if note := _cohorts(found):
+            typer.echo(note)
         return
     _print_records(found)
-    for line in filter(None, (_deaths(found), _extinct(found), _peak(found), _thinning(found))):
+    _print_species(found)
+    parts = (_births, _deaths, _extinct, _peak, _thinning, _cohorts)
+    for line in filter(None, (part(found) for part in parts)):
         typer.echo(line)
 
 
@@ -75,11 +81,33 @@ def _print_records(found: dict[str, Any]) -> None:
     records = found["records"]
     names = [name for name in _RECORD_COLUMNS if name in records]
     names = names if len(names) > 1 else list(records)
+    if own := [name for name in records if name.startswith(_OUTPUTS) and name not in names]:
+        names = [name for name in names if name not in _DETAILS] + own
     # Stands change fastest when young, so the records shown lie closer together there.
     last, steps = len(records["time"]) - 1, _RECORDS_SHOWN - 1
     shown = sorted({min(last, max(n, round(last * (n / steps) ** 2))) for n in range(steps + 1)})
     rows = [[records[name][index] for name in names] for index in shown if index >= 0]
     print_table([_heading(name, found) for name in names], rows)
+
+
+def _print_species(found: dict[str, Any]) -> None:
+    if not (species := found.get("species")):
+        return
+    first = next(iter(species.values()))
+    names = [name for name in first if name in _SPECIES_COLUMNS or name.startswith(_OUTPUTS)]
+    rows = [[name, *(own[column] for column in names)] for name, own in species.items()]
+    header = ["species", *(_heading(name, found) for name in names)]
+    print_table(header, rows, "At the last record, with all births and deaths")
+
+
+def _births(found: dict[str, Any]) -> str | None:
+    return f"Births per stand: {format_cell(found['births'])}" if found.get("births") else None
+
+
+def _cohorts(found: dict[str, Any]) -> str | None:
+    if found.get("one_cohort", True):
+        return None
+    return "Plants were born in the run. Peak Gini and the thinning slope assume one cohort."
 
 
 def _figure(values: dict[str, Any], name: str, unit: str = "1") -> str:

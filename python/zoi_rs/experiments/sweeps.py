@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs._files import PathLike
-from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario, require
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
+from zoi_rs.analysis.plumbing.result_arrays import require
 from zoi_rs.errors import InputError
 from zoi_rs.experiments.design.plan import AT_LAST_RECORD, plan_sweep
 from zoi_rs.experiments.design.points import Points

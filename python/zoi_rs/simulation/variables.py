@@ -57,6 +57,14 @@ def causes_of(scenario: Scenario) -> list[str]:
     return _core.CAUSES if has_formula_deaths(scenario) else _core.CAUSES[:-2]
 
 
+def output_variable(prefix: str, name: str) -> Variable:
+    """Describe the variable plant_NAME, mean_NAME or total_NAME."""
+    units, words = _UNITS.get(name, "1"), name.replace("_", " ")
+    if prefix == "plant":
+        return Variable(_SNAPSHOTS, units, words)
+    return Variable(_SERIES, units, f"{prefix} {words}")
+
+
 def variables_of(scenario: Scenario) -> dict[str, Variable]:
     """Return the variables that a scenario's result has."""
     output, stems, species = scenario.output, mapped_stems(scenario), species_names(scenario)
@@ -71,14 +79,10 @@ def variables_of(scenario: Scenario) -> dict[str, Variable]:
         "plant_label": stems.label,
     }
     found = {name: variable for name, variable in VARIABLES.items() if optional.get(name, True)}
-    for prefix, dims, names in (
-        ("mean", _SERIES, output.means),
-        ("total", _SERIES, output.totals),
-        ("plant", _SNAPSHOTS, plant_outputs(scenario)),
-    ):
+    asked = {"mean": output.means, "total": output.totals, "plant": plant_outputs(scenario)}
+    for prefix, names in asked.items():
         for name in names or ():
-            long_name = f"{prefix} {name}".removeprefix("plant ").replace("_", " ")
-            found.setdefault(f"{prefix}_{name}", Variable(dims, _UNITS.get(name, "1"), long_name))
+            found.setdefault(f"{prefix}_{name}", output_variable(prefix, name))
     for name, (dims, units, long_name) in list(found.items()) if species else ():
         if "time" in dims and name != "weather":
             twin = Variable((*_SERIES, "species", *dims[2:]), units, f"{long_name}, by species")

@@ -36,12 +36,13 @@ fn calculate<'py>(
     py: Python<'py>,
     text: String,
     columns: BTreeMap<String, Column<'py>>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
+) -> PyResult<(Bound<'py, PyArray1<f64>>, bool)> {
     let values: Vec<Vec<f64>> = columns.values().map(copied).collect();
     let columns = columns.keys().zip(&values).map(|(name, values)| (&**name, &**values));
     let formula = Text { key: String::new(), text };
     let values = zoi_core::calculate(Level::best(), &formula, &columns.collect::<Vec<_>>());
-    Ok(values.map_err(|mistake| refusal(&mistake))?.into_pyarray(py))
+    let (values, varies) = values.map_err(|mistake| refusal(&mistake))?;
+    Ok((values.into_pyarray(py), varies))
 }
 
 #[pyfunction]

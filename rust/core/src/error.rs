@@ -35,8 +35,9 @@ pub enum Error {
     Formula { time: f64, message: String },
     #[error(
         "The population explodes: it has passed {0} plants. Let deaths or establishment depend \
-         on crowding, or lower the seeds. If it is meant to grow so far, raise \
-         recruitment.max_plants, which free memory also caps."
+         on crowding, or lower the seeds. Seedlings bear seeds too, even within their first step, \
+         unless recruitment.seeds depends on size or age. If the stand is meant to grow so far, \
+         raise recruitment.max_plants, which free memory also caps."
     )]
     TooManyPlants(usize),
     #[error(
@@ -46,7 +47,8 @@ pub enum Error {
     TooManyBirths(u32),
     #[error(
         "The population explodes: over {0:e} seeds fall in one step. Lower recruitment.seeds or \
-         rain, or count only the seeds that germinate."
+         rain, or count only the seeds that germinate. Seedlings bear seeds too, even within their \
+         first step, unless recruitment.seeds depends on size or age."
     )]
     TooManySeeds(f64),
     #[error("Cannot start threads: {0}. Ask for fewer.")]

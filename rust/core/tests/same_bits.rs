@@ -29,9 +29,7 @@ fn digest(rule: &str, level: Level) -> u64 {
         let plants = output.plants.unwrap();
         let statistics = output.series.measures[..8].iter().flatten();
         // Processors differ in the sign that they give NaN.
-        for value in
-            plants.size.iter().chain(&plants.share).chain(statistics).filter(|v| !v.is_nan())
-        {
+        for value in plants.snapshots.iter().flatten().chain(statistics).filter(|v| !v.is_nan()) {
             digest = (digest.rotate_left(5) ^ value.to_bits()).wrapping_mul(0x100000001b3);
         }
     }

@@ -1,5 +1,6 @@
 """The few figures that describe a result, whatever its model, dimensions and variables."""
 
+import re
 import warnings
 from typing import Any
 
@@ -7,11 +8,14 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs.analysis.plumbing.nan_arithmetic import mean, pick
-from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, recorded_scenario, units
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
+from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, units
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ZoiWarning
+
+_SPECIES_COLUMNS = r"species_(count|mean_|total_)"
 
 
 def summarise(ds: xr.Dataset, confidence: float | None) -> dict[str, Any]:
@@ -24,16 +28,19 @@ def summarise(ds: xr.Dataset, confidence: float | None) -> dict[str, Any]:
         if averaged.issuperset(variable.dims) and variable.dtype.kind in "biuf" and variable.size
     ]
     try:
-        model = recorded_scenario(ds).get("model")
+        model, seed = recorded_scenario(ds).get("model"), ds.attrs.get("seed")
     except InputError:
-        model = None
+        # Joined results keep the attributes of the first alone.
+        model, seed = None, None if "scenario" in ds.attrs else ds.attrs.get("seed")
     found = {
         "model": model,
-        "seed": ds.attrs.get("seed"),
+        "seed": seed,
         "replicates": ds.sizes.get("replicate", 1),
         "units": {name: units(ds, name) for name in ("time", *names) if name in ds.variables},
     }
     statistics = _statistics(ds, confidence)
+    if "births" in ds:
+        found["one_cohort"] = not ds["births"].any()
     if swept or "time" not in ds.dims:
         return found | {"dimensions": swept, "points": _points(ds, names, swept, statistics)}
     return found | _run(ds, names) | {name: _plain(part) for name, part in statistics.items()}
@@ -71,6 +78,25 @@ def _run(ds: xr.Dataset, names: list[str]) -> dict[str, Any]:
         deaths = Stands(ds, ["deaths"], inner=["time", "cause"])["deaths"][0]
         means = deaths.sum(axis=1).mean(axis=0).tolist()
         found["deaths"] = dict(zip(ds["cause"].values.tolist(), means, strict=True))
+    if "births" in records:
+        found["births"] = sum(records["births"])
+    if "species" in ds.dims:
+        by_name = {name: _species(ds.sel(species=name)) for name in ds["species"].values.tolist()}
+        found["species"] = by_name
+    return found
+
+
+def _species(ds: xr.Dataset) -> dict[str, float]:
+    """One species' replicate means at the last record, with all its births and deaths."""
+    found = {}
+    for name, series in ds.data_vars.items():
+        own = str(name).removeprefix("species_")
+        if own != name and "time" in series.dims and "size_bin" not in series.dims:
+            if own in ("births", "deaths", "removed_size"):
+                last = series.sum([dim for dim in series.dims if dim != "replicate"])
+            else:
+                last = series.isel(time=-1)
+            found[own] = float(mean(np.ravel(last.values).astype(float), axis=0))
     return found
 
 
@@ -91,6 +117,16 @@ def _points(
         if not any(dim in ds[name].dims for name in settings):
             settings[dim] = column(xr.Variable(dim, np.arange(size)))
     values, curves = {}, {}
+    if "species" in ds.dims:
+        shown = [name for name in ds.data_vars if re.match(_SPECIES_COLUMNS, str(name))]
+        split = {
+            f"{str(name).removeprefix('species_')} of {species}": ds[name].sel(
+                species=species, drop=True
+            )
+            for name in shown
+            for species in ds["species"].values.tolist()
+        }
+        ds, names = ds.assign(split), [*names, *split]
     for name in names:
         timed = "time" in ds[name].dims
         stands = Stands(ds, [name], inner=["time"] if timed else [])

@@ -1,6 +1,6 @@
 """Check every point of an experiment, and settle what its result will hold."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from zoi_rs.errors import ScenarioError, suggest
@@ -10,10 +10,10 @@ from zoi_rs.scenario.building.cautions import cautions
 from zoi_rs.scenario.derived.bins import bin_edges
 from zoi_rs.scenario.derived.memory import available_bytes, needed_bytes
 from zoi_rs.scenario.derived.plants import expected_count
-from zoi_rs.scenario.derived.populations import species_names
+from zoi_rs.scenario.derived.populations import has_recruitment, species_names
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.scenario.sections.clock import Time
-from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure, Sweep
+from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure, Sweep, series_read
 from zoi_rs.simulation.duration import duration_notes, kernel_pairs
 from zoi_rs.simulation.variables import VARIABLES, Variable, causes_of, variables_of
 
@@ -135,6 +135,23 @@ def _check_comparable(
             )
 
 
+def _check_measurable(
+    points: Points, scenario: Scenario, variables: Collection[str], measures: Mapping[str, Measure]
+) -> None:
+    species = species_names(scenario)
+    for name, measure in measures.items():
+        where = f"{points.kind}: '{name}' is of"
+        if measure.species and measure.species not in species:
+            advice = suggest(measure.species, species) if species else "The scenario has none."
+            raise ScenarioError(
+                f"{where} the species '{measure.species}', which is not known. {advice}"
+            )
+        if series_read(measure)[0] not in variables:
+            prefix, _, own = measure.statistic.partition("_")
+            needed = f"'{own}' under output.{prefix}s" if own else "recruitment"
+            raise ScenarioError(f"{where} {measure.statistic}, which needs {needed}.")
+
+
 def make_plan(
     points: Points, keep: Sequence[str] | None, measures: Mapping[str, Measure], threads: int
 ) -> Plan:
@@ -147,7 +164,7 @@ def make_plan(
     # For each dimension along which the points differ, the first that does.
     uneven: dict[str, int] = {}
     present: dict[str, Variable] = {}
-    causes = causes_of(first)
+    causes, has_births = causes_of(first), False
     notes = dict.fromkeys(points.cautions())
     point_bytes = kept_bytes = working_bytes = pairs = 0.0
     # The last point goes early, since it often has every parameter at its other end.
@@ -155,6 +172,7 @@ def make_plan(
         scenario = points.scenario(point)
         _check_comparable(points, point, scenario, first, measures)
         own = variables_of(scenario)
+        _check_measurable(points, scenario, own, measures)
         present |= own
         wanted = {name: each for name, each in present.items() if keep is None or name in keep}
         for dim in (dim for dim in shared if dim not in uneven):
@@ -172,6 +190,7 @@ def make_plan(
         causes = max(causes, causes_of(scenario), key=len)
         if len(notes) < 5:
             notes |= dict.fromkeys(cautions(scenario))
+        has_births |= has_recruitment(scenario)
         pairs += kernel_pairs(scenario)
         point_bytes = max(point_bytes, _result_bytes(scenario, own))
         kept_bytes = max(kept_bytes, _result_bytes(scenario, kept))
@@ -184,11 +203,14 @@ def make_plan(
         if lost := ", ".join(name for name, each in wanted.items() if dim in each.dims):
             left_out = f"so the result leaves out {lost}"
             notes[f"The points differ in their {axis}, {left_out}. {fix}."] = None
-    for name in present.keys() & measures.keys():
+    for name in wanted.keys() & measures.keys():
         raise ScenarioError(f"{points.kind}: a result uses the name '{name}'. Choose another.")
     _check_present(keep or (), present)
     order = dict.fromkeys([*VARIABLES, *kept])
     variables = {name: kept[name] for name in order if name in kept}
+    one_cohort = [name for name, each in measures.items() if each.statistic in (*PEAKS, *SLOPES)]
+    if one_cohort and has_births:
+        notes[f"Plants are born in these runs, but {one_cohort[0]} assumes one cohort."] = None
     notes |= dict.fromkeys(duration_notes(pairs, threads))
     return Plan(points, variables, causes, dict(measures), point_bytes, list(notes))
 

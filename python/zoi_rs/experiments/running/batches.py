@@ -13,11 +13,15 @@ from zoi_rs.errors import SimulationError
 from zoi_rs.experiments.design.plan import Plan
 from zoi_rs.experiments.running.measures import measure_points
 from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.derived.populations import species_names
 from zoi_rs.scenario.derived.schedule import Schedule, schedule_of
 from zoi_rs.scenario.model import as_given
-from zoi_rs.scenario.sections.sweep import SERIES, Measure
+from zoi_rs.scenario.sections.sweep import Measure, series_read
 from zoi_rs.simulation.engine import NO_PLANT, Arrays, run_arrays, times_of
-from zoi_rs.simulation.variables import VARIABLES
+
+_SERIES_DIMS = ("point", "replicate", "time", "species")
+# A point's times and species.
+_Axes = tuple[Schedule, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -65,17 +69,15 @@ def _stacked(name: str, runs: list[Arrays]) -> np.ndarray[Any, Any]:
     return stack
 
 
-def _measured(
-    runs: list[Arrays], schedules: list[Schedule], measures: dict[str, Measure]
-) -> Arrays:
+def _measured(runs: list[Arrays], axes: list[_Axes], measures: dict[str, Measure]) -> Arrays:
     found: Arrays = {}
-    for schedule in dict.fromkeys(schedules):
-        rows = [row for row, each in enumerate(schedules) if each == schedule]
-        series = {
-            name: (("point", *VARIABLES[name].dims), np.stack([runs[row][name] for row in rows]))
-            for name in SERIES
-        }
-        ds = xr.Dataset(series, {"time": times_of(schedule, schedule.record_steps)})
+    names = {name for measure in measures.values() for name in series_read(measure)}
+    for schedule, species in dict.fromkeys(axes):
+        rows = [row for row, each in enumerate(axes) if each == (schedule, species)]
+        stacks = {name: np.stack([runs[row][name] for row in rows]) for name in names}
+        series = {name: (_SERIES_DIMS[: stack.ndim], stack) for name, stack in stacks.items()}
+        coords = {"time": times_of(schedule, schedule.record_steps), "species": list(species)}
+        ds = xr.Dataset(series, {dim: labels for dim, labels in coords.items() if len(labels)})
         for name, values in measure_points(ds, measures).items():
             found.setdefault(name, np.empty(len(runs), values.dtype))[rows] = values
     return found
@@ -85,8 +87,8 @@ def run_batch(task: Task, threads: int, progress: Callable[[float], object]) -> 
     """Run the points in turn. `progress` gets the points done, and stops the batch if it raises."""
     started, batch = time.perf_counter(), Batch()
     variant = Scenario.from_dict(task.settings)
-    needed = {*task.variables, *(SERIES if task.measures else ())}
-    runs, schedules = [], []
+    needed = set(task.variables).union(*map(series_read, task.measures.values()))
+    runs, axes = [], []
 
     def report(before: int, part: float) -> None:
         progress(before + part)
@@ -103,11 +105,11 @@ def run_batch(task: Task, threads: int, progress: Callable[[float], object]) -> 
             continue
         batch.points.append(point)
         runs.append({name: array for name, array in arrays.items() if name in needed})
-        schedules.append(schedule_of(scenario))
+        axes.append((schedule_of(scenario), tuple(species_names(scenario))))
     for name in task.variables:
         if any(name in run for run in runs):
             batch.arrays[name] = _stacked(name, runs)
     if task.measures:
-        batch.measures = _measured(runs, schedules, task.measures)
+        batch.measures = _measured(runs, axes, task.measures)
     batch.seconds = time.perf_counter() - started
     return batch

@@ -18,7 +18,7 @@ from zoi_rs.errors import ZoiWarning
 from zoi_rs.experiments.design.plan import AT_LAST_RECORD
 from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure
 from zoi_rs.scenario.sections.units import Units
-from zoi_rs.simulation.variables import VARIABLES
+from zoi_rs.simulation.variables import VARIABLES, output_variable
 
 # The warnings filter belongs to the whole process, and batches run on several threads.
 _FILTER_LOCK = threading.Lock()
@@ -34,8 +34,16 @@ _LABELS = {
 _GEOMETRIC = ("count", "density", "mean_size", "effective_number", "effective_mean_size")
 
 
+def _of_output(name: str) -> tuple[str, str]:
+    prefix, _, own = name.partition("_")
+    variable = output_variable(prefix, own)
+    return variable.long_name, variable.units
+
+
 def attributes(measure: Measure, units: Units) -> dict[str, str]:
-    long_name, unit = _LABELS[measure.statistic]
+    long_name, unit = _LABELS.get(measure.statistic) or _of_output(measure.statistic)
+    if measure.species:
+        long_name += f" of {measure.species}"
     if measure.time is not None:
         long_name += f" at time {measure.time:g}"
     if measure.mean_size is not None:
@@ -82,15 +90,27 @@ def _slope(ds: xr.Dataset, measure: Measure) -> Floats:
     return line["slope"].values.ravel()
 
 
+def _of_species(ds: xr.Dataset, species: str | None) -> xr.Dataset:
+    """Return one species' series under the names of the stand's."""
+    if species is None:
+        return ds
+    twins = [str(name) for name in ds.data_vars if str(name).startswith("species_")]
+    own = ds[twins].sel(species=species, drop=True)
+    return own.rename({name: name.removeprefix("species_") for name in twins})
+
+
 def measure_points(ds: xr.Dataset, measures: Mapping[str, Measure]) -> dict[str, Any]:
     """Return each measure as a flat array, with a value for each point of the result."""
     found: dict[str, Any] = {}
-    if any(measure.statistic in PEAKS for measure in measures.values()):
-        peak = peak_inequality(ds, confidence=None)
-        found[AT_LAST_RECORD] = peak["at_last_record"].values.ravel()
+    peaks: dict[str | None, xr.Dataset] = {}
     for name, measure in measures.items():
-        if measure.statistic in PEAKS:
-            found[name] = peak[measure.statistic].values.ravel()
-        else:
-            found[name] = (_slope if measure.statistic in SLOPES else _series)(ds, measure)
+        own = _of_species(ds, measure.species)
+        if measure.statistic not in PEAKS:
+            found[name] = (_slope if measure.statistic in SLOPES else _series)(own, measure)
+            continue
+        if measure.species not in peaks:
+            peak = peaks[measure.species] = peak_inequality(own, confidence=None)
+            is_last = peak["at_last_record"].values.ravel()
+            found[AT_LAST_RECORD] = found.get(AT_LAST_RECORD, False) | is_last
+        found[name] = peaks[measure.species][measure.statistic].values.ravel()
     return found

@@ -12,11 +12,12 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from zoi_rs._files import PathLike, replacing
+from zoi_rs._listing import listing
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Range
 from zoi_rs.analysis.thinning.straight_lines import Method
 from zoi_rs.analysis.thinning.thinning_line import Number, thinning_line
-from zoi_rs.errors import InputError, ZoiWarning
+from zoi_rs.errors import InputError, ZoiWarning, suggest
 from zoi_rs.plots import style
 from zoi_rs.plots.stands import distributions, selection, trajectories
 from zoi_rs.plots.stands.crown_maps import MAP_INCHES, StandMap, is_spatial, telling_time
@@ -35,13 +36,17 @@ class StandPlots:
     def __init__(self, ds: xr.Dataset) -> None:
         self._ds = ds
 
+    def __repr__(self) -> str:
+        return listing(self, "ds.zoi.plot")
+
     def overview(self) -> NDArray[Any]:
         """Draw six panels that sum up the run, and return their axes as a 2 x 3 array."""
         ds = selection.over_time(self._ds, "density", "mean_size", "gini")
+        has_births = "births" in ds and bool(ds["births"].any())
         panels: list[Callable[[Axes], object]] = [
-            lambda ax: trajectories.course(ax, ds, "density", "Density"),
-            lambda ax: trajectories.course(ax, ds, "mean_size", "Mean size"),
-            lambda ax: self.thinning(ax=ax),
+            lambda ax: trajectories.series(ax, ds, "density", "Density"),
+            lambda ax: trajectories.series(ax, ds, "mean_size", "Mean size"),
+            lambda ax: self.series(name="births", ax=ax) if has_births else self.thinning(ax=ax),
             lambda ax: self.inequality(ax=ax),
         ]
         if "size_counts" in ds or "plant_size" in ds:
@@ -53,13 +58,26 @@ class StandPlots:
         axes = style.new_panels(2, 3, (3.2, 2.7))
         # The panels themselves say when numbers are effective ones, or no line was found.
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "No plant dies|.*no thinning phase", ZoiWarning)
+            warnings.filterwarnings(
+                "ignore", "No plant dies|.*(no thinning phase|one cohort)", ZoiWarning
+            )
             for letter, ax, panel in zip("abcdef", axes, panels, strict=False):
                 panel(ax)
                 ax.set_title(letter, loc="left", weight="bold", size=style.LABEL_POINTS + 1)
         for ax in axes[len(panels) :]:
             ax.set_axis_off()
         return axes.reshape(2, 3)
+
+    def series(self, *, name: str = "count", ax: Axes | None = None) -> Axes:
+        """Draw any series over time, such as "total_size", with a line for each species."""
+        ds = selection.over_time(self._ds)
+        names = [str(each) for each in ds if ds[each].dims == ("replicate", "time")]
+        if name not in names:
+            raise InputError(f"The result has no series {name!r}. {suggest(name, names)}")
+        ax = style.axes_or_new(ax)
+        title = "Births" if name == "births" else trajectories.title_of(ds[name])
+        trajectories.series(ax, ds, name, title)
+        return ax
 
     def thinning(
         self,
@@ -130,16 +148,20 @@ class StandPlots:
         time: float | None = None,
         replicate: int | None = None,
         zones: bool = True,
+        colour: str | None = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """Map crowns and zones. The default is the first replicate's last snapshot with plants."""
+        """Map crowns and zones. The default is the first replicate's last snapshot with plants.
+
+        `colour` is "species", "share", "size" or a name under `output.plants`.
+        """
         ds = selection.one_replicate(selection.one_scenario(self._ds, *_MAP_VARIABLES), replicate)
         if time is None:
             chosen = np.array([selection.stocked_snapshots(ds).max(initial=0)])
         elif len(chosen := selection.positions(ds["snapshot"], time)) > 1:
             raise InputError(f"A map shows one time, not {time!r}. Use animate() for several.")
         ax = style.axes_or_new(ax, MAP_INCHES)
-        StandMap(ax, ds.isel(snapshot=chosen), zones).draw(0)
+        StandMap(ax, ds.isel(snapshot=chosen), zones, colour).draw(0)
         return ax
 
     def animate(
@@ -149,6 +171,7 @@ class StandPlots:
         times: Times = None,
         replicate: int | None = None,
         zones: bool = True,
+        colour: str | None = None,
         fps: float = 5,
         dpi: int = 100,
         ax: Axes | None = None,
@@ -167,7 +190,7 @@ class StandPlots:
         else:
             frames = selection.positions(ds["snapshot"], times)
         axes = style.axes_or_new(ax, MAP_INCHES)
-        stand = StandMap(axes, ds.isel(snapshot=frames), zones)
+        stand = StandMap(axes, ds.isel(snapshot=frames), zones, colour)
         figure: Any = axes.figure
         stand.draw(0)
         if ax is None:

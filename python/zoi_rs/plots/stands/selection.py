@@ -7,13 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from zoi_rs.analysis.plumbing.result_arrays import recorded_scenario, require
+from zoi_rs.analysis.plumbing.recorded import recorded_space
+from zoi_rs.analysis.plumbing.result_arrays import require
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError
 
 Times = float | Sequence[float] | None
 
-_PLANT_VARIABLES = ("plant_size", "plant_share")
+_PLANT_VARIABLES = ("plant_size", "plant_share", "plant_crown_radius")
 
 
 def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
@@ -46,7 +47,7 @@ def over_time(ds: xr.Dataset, *names: str) -> xr.Dataset:
 
 def settings(ds: xr.Dataset) -> dict[str, Any]:
     """Return the scenario that was run: for a point of a sweep, that point's own."""
-    recorded = recorded_scenario(ds)
+    recorded = recorded_space(ds)
     if recorded.get("sweep") is None and recorded.get("calibration") is None:
         return recorded
     from zoi_rs.experiments.sweeps import point_scenario

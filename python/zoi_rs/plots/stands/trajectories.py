@@ -33,6 +33,44 @@ def _draw_mean(ax: Axes, x: Floats, y: Floats) -> None:
         style.remark(ax, "No living plants")
 
 
+def title_of(variable: xr.DataArray) -> str:
+    name = str(variable.attrs.get("long_name", variable.name))
+    return name[:1].upper() + name[1:]
+
+
+def species_colours(count: int) -> list[Any]:
+    return list(
+        style.COLOURS[:count] if count <= len(style.COLOURS) else style.ordered_colours(count)
+    )
+
+
+def series(ax: Axes, ds: xr.Dataset, name: str, title: str) -> None:
+    """Draw a series for each species, or if there are none for the stand."""
+    twin = f"species_{name}"
+    if twin not in ds or "species" not in ds.dims:
+        course(ax, ds, name, title)
+        return
+    species, time = ds["species"].values.tolist(), ds["time"].values
+    lines, means = [], []
+    for each, colour in zip(species, species_colours(len(species)), strict=True):
+        own = ds[[twin]].sel(species=each, drop=True).rename({twin: name})
+        mean, shown = replicate_mean(own, name), 0 * _typical(own[name].values.astype(float))
+        means.append(mean[name].values + shown)
+        lines += ax.plot(time, means[-1], color=colour, linewidth=1.5)
+        # The band sets no limits: with two or three replicates it can be far wider than the data.
+        limits = ax.dataLim.frozen()
+        low, high = (mean[f"{name}_{side}"].values + shown for side in ("low", "high"))
+        ax.fill_between(time, low, high, color=colour, alpha=0.25, linewidth=0)
+        ax.dataLim.set(limits)
+    ax.autoscale_view()
+    if style.is_wide(means) and not (np.array(means) <= 0).any():
+        style.log_axis(ax, "y")
+    elif not (np.array(means) < 0).any():
+        ax.set_ylim(bottom=0)
+    ax.set(xlabel=style.label("Stand age", ds["time"]), ylabel=style.label(title, ds[twin]))
+    style.legend(ax, handles=lines, labels=list(map(style.plain, species)))
+
+
 def course(ax: Axes, ds: xr.Dataset, name: str, title: str, against: str = "time") -> None:
     """Draw single replicates in grey, and their mean with its 95% interval."""
     values = ds[name].values.astype(float)
@@ -52,14 +90,16 @@ def course(ax: Axes, ds: xr.Dataset, name: str, title: str, against: str = "time
     low, high = (mean[f"{name}_{side}"].values + shown for side in ("low", "high"))
     _draw_replicates(ax, each, values)
     _draw_mean(ax, x, mean[name].values + shown)
-    is_log = name != "gini" and style.is_wide(mean[name].values) and not (values == 0).any()
+    is_log = name != "gini" and style.is_wide(mean[name].values) and not (values <= 0).any()
     if is_log:
         style.log_axis(ax, "y")
     # With two or three replicates the band can be far wider than the data. It sets no limits.
     bottom, top = ax.get_ylim()
     ax.fill_between(x, low, high, color=style.BLUE, alpha=0.25, linewidth=0)
-    top = top if is_log else top * 1.05
-    ax.set_ylim(bottom if is_log else 0, min(top, 1.02) if name == "gini" else top)
+    top = top if is_log else top + 0.05 * abs(top)
+    ax.set_ylim(
+        bottom if is_log or (values < 0).any() else 0, min(top, 1.02) if name == "gini" else top
+    )
     ax.set_ylabel(style.label(title, ds[name]))
 
 

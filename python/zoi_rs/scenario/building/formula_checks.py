@@ -67,16 +67,18 @@ def _check_names(scenario: Settings, population: Population) -> None:
 
 
 def _check_columns(scenario: Settings, number: int, population: Population) -> None:
-    stems = mapped_stems(scenario)
     for name, law in population.parameters.items():
         if not isinstance(law, MappedParameter):
             continue
+        stems = mapped_stems(scenario)
         key = population.key("parameters", name)
         whose = f" of species '{population.name}'" if population.name else ""
         if not isinstance(population.placement, StemMap):
             raise refusal(key, f"a column needs a stem map, but the plants{whose} have none.")
         if population.recruitment:
-            raise refusal(key, f"seedlings{whose} have no column. Give a number or a draw.")
+            raise refusal(
+                key, f"seedlings{whose} have no column. Give a draw, with `mapped: COLUMN`."
+            )
         for row, value in enumerate(stems.columns.get(law.column, ())):
             if value is None and (not stems.species or stems.species[row] == number):
                 plant = f"'{stems.label[row]}'" if stems.label else f"{row}, counted from 0"
@@ -96,4 +98,9 @@ def check_formulas(scenario: Settings) -> None:
     for number, population in enumerate(populations(scenario)):
         _check_names(scenario, population)
         _check_columns(scenario, number, population)
+    if not any(isinstance(each.placement, StemMap) for each in populations(scenario)):
+        for each in populations(scenario):
+            for name, key in own_names(scenario, each):
+                if getattr((each.parameters | (scenario.state or {})).get(name), "mapped", None):
+                    raise refusal(f"{key}.mapped", "a column needs a stem map.")
     used_names(scenario)

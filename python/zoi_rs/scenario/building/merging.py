@@ -100,31 +100,33 @@ def _species_over(common: dict[str, Any], own: Any) -> Any:
     return whole
 
 
+def _columns_named(entries: Any) -> dict[str, str | None]:
+    """Return the column of the stem map, if any, that each parameter or state names."""
+
+    def column(entry: Any) -> str | None:
+        keys = entry if isinstance(entry, dict) else {}
+        name = keys.get("mapped") or ("kind" not in keys and keys.get("column"))
+        return name if isinstance(name, str) else None
+
+    return (
+        {name: column(each) for name, each in entries.items()} if isinstance(entries, dict) else {}
+    )
+
+
 def _name_columns(merged: dict[str, Any]) -> None:
-    """Tell each stem map which of its columns the parameters of its plants name."""
-
-    def wanted(parameters: Any) -> dict[str, str]:
-        laws = parameters.items() if isinstance(parameters, dict) else ()
-        return {
-            name: law["column"]
-            for name, law in laws
-            if isinstance(law, dict) and "kind" not in law and isinstance(law.get("column"), str)
-        }
-
-    def tell(owner: dict[str, Any], names: list[str]) -> None:
+    """Tell each stem map which of its columns its plants need."""
+    common = _columns_named(merged.get("parameters")) | _columns_named(merged.get("state"))
+    species = merged["species"].values() if isinstance(merged.get("species"), dict) else [{}]
+    needs: dict[int, tuple[dict[str, Any], list[str | None]]] = {id(merged): (merged, [])}
+    for own in (own for own in species or [{}] if isinstance(own, dict)):
+        owner = own if "placement" in own else merged
+        names = common | _columns_named(own.get("parameters"))
+        needs.setdefault(id(owner), (owner, []))[1].extend(names.values())
+    for owner, names_needed in needs.values():
         placement = owner.get("placement")
         if isinstance(placement, dict) and placement.get("kind") == "stem_map":
-            owner["placement"] = placement | {"columns": list(dict.fromkeys(names)) or None}
-
-    common = wanted(merged.get("parameters"))
-    shared = list(common.values())
-    for own in merged["species"].values() if isinstance(merged.get("species"), dict) else ():
-        if isinstance(own, dict):
-            names = list(wanted(own.get("parameters")).values())
-            parameters = own.get("parameters") if isinstance(own.get("parameters"), dict) else {}
-            tell(own, [c for name, c in common.items() if name not in (parameters or {})] + names)
-            shared += names if "placement" not in own else []
-    tell(merged, shared)
+            columns = list(dict.fromkeys(filter(None, names_needed)))
+            owner["placement"] = placement | {"columns": columns or None}
 
 
 def _fit_to_step(time: dict[str, Any], given: dict[str, Any]) -> None:

@@ -104,8 +104,8 @@ def _vocabulary(scenario: Settings, population: Population) -> Json:
             once = law.per == "replicate"
             # Species with laws of their own must not share a replicate's one draw.
             stream = population.key("parameters", name) if once else name
-            law_json = law.model_dump(mode="json")
-            names[name] = {"drawn": {"law": law_json, "stream": stream, "per_replicate": once}}
+            drawn = {"stream": stream, "per_replicate": once, "mapped": law.mapped}
+            names[name] = {"drawn": drawn | {"law": law.model_dump(mode="json")}}
     formulas = {
         name: text(population.key("define", name), f) for name, f in population.define.items()
     }
@@ -204,7 +204,8 @@ def written(scenario: Settings) -> Json:
     return {
         "species": [_vocabulary(scenario, each) for each in populations(scenario)],
         "states": [
-            {"name": name} | {key: _optional(f"state.{name}.{key}", f) for key, f in state}
+            {key: _optional(f"state.{name}.{key}", formula) for key, formula in state}
+            | {"name": name, "mapped": state.mapped}
             for name, state in (scenario.state or {}).items()
         ],
         "layers": layers,

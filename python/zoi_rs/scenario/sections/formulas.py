@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, PlainValidator, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
-from zoi_rs.scenario.sections.fields import Section, refusal
+from zoi_rs.scenario.sections.fields import Section, Text, refusal
 
 BUILT_IN_NAMES = frozenset(
     {
@@ -64,6 +64,8 @@ class State(Section):
     """A number that each plant carries. With neither `next` nor `rate`, it keeps its start."""
 
     start: Formula = 0.0
+    mapped: Text | None = None
+    """A column of the stem map, whose plants start from its values instead."""
     next: Formula | None = None
     """Its value after a step."""
     rate: Formula | None = None

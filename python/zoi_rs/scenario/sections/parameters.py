@@ -28,6 +28,8 @@ class Drawn(Section):
 
     per: Literal["plant", "replicate"] = "plant"
     """Whether each plant draws its own, or all in a replicate share one."""
+    mapped: Text | None = None
+    """A column of the stem map, whose plants take its values in place of draws."""
 
 
 class EqualParameter(Drawn):

@@ -2,13 +2,23 @@
 
 import math
 import re
+import reprlib
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
+from zoi_rs.errors import suggest
 from zoi_rs.scenario.limits import MAX_SWEEP_PARAMETERS, MAX_SWEEP_POINTS
 from zoi_rs.scenario.sections.fields import (
     WHOLE,
+    Label,
     NonNegative,
     Number,
     Positive,
@@ -33,6 +43,16 @@ Series = Literal[
     "effective_mean_size",
 ]
 PEAKS, SLOPES, SERIES = get_args(Peak), get_args(Slope), get_args(Series)
+# The series of output.means and output.totals.
+_OUTPUT = r"^(mean|total)_\w+$"
+_STATISTIC_SCHEMA = WithJsonSchema(
+    {
+        "anyOf": [
+            {"enum": [*PEAKS, *SLOPES, *SERIES, "births"]},
+            {"type": "string", "pattern": _OUTPUT},
+        ]
+    }
+)
 Level = bool | int | float | str
 
 _INFINITIES = {"inf": math.inf, ".inf": math.inf, "infinity": math.inf}
@@ -75,10 +95,19 @@ class Range(Section):
         return self
 
 
+def _statistic(name: Any) -> str:
+    known = (*PEAKS, *SLOPES, *SERIES, "births")
+    if isinstance(name, str) and (name in known or re.fullmatch(_OUTPUT, name)):
+        return name
+    raise ValueError(f"{reprlib.repr(name)} is not known. {suggest(name, known)}")
+
+
 class Measure(Section):
     """One number for each point, from the mean of its replicates."""
 
-    statistic: Literal[Peak, Slope, Series]
+    statistic: Annotated[str, PlainValidator(_statistic), _STATISTIC_SCHEMA]
+    species: Label | None = None
+    """Left out: the whole stand."""
     time: NonNegative | None = None
     """The stand age at which to read a time series."""
     mean_size: Positive | None = None
@@ -89,15 +118,23 @@ class Measure(Section):
     @model_validator(mode="after")
     def _says_where(self) -> Self:
         places = (self.time is not None) + (self.mean_size is not None)
-        if self.statistic in SERIES and places != 1:
+        is_series = self.statistic not in (*PEAKS, *SLOPES)
+        if is_series and places != 1:
             raise ValueError(f"give either `time` or `mean_size`: where to read {self.statistic}.")
-        if self.statistic not in SERIES and places:
+        if not is_series and places:
             raise ValueError(f"{self.statistic} describes a whole run. Remove time and mean_size.")
         if self.sizes and self.statistic not in SLOPES:
             raise refusal("sizes", "is only for slopes. Remove it.")
         if self.sizes and self.sizes[0] >= self.sizes[1]:
             raise refusal("sizes", "must go from low to high.")
         return self
+
+
+def series_read(measure: Measure) -> list[str]:
+    """Return the variables that a measure is worked out from. The first tells if they exist."""
+    own = [] if measure.statistic in (*PEAKS, *SLOPES) else [measure.statistic]
+    prefix = "species_" * bool(measure.species)
+    return [prefix + name for name in dict.fromkeys([*own, *SERIES])]
 
 
 def _check_key(key: str, where: str) -> None:

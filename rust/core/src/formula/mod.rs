@@ -128,8 +128,13 @@ impl Scope for Columns<'_> {
     }
 }
 
-/// The value of a formula for each row of named columns. NaN is a result like any other.
-pub fn calculate(level: Level, formula: &Text, columns: &[(&str, &[f64])]) -> Checked<Vec<f64>> {
+/// The value of a formula for each row of named columns, and whether it rests on any of them.
+/// NaN is a result like any other.
+pub fn calculate(
+    level: Level,
+    formula: &Text,
+    columns: &[(&str, &[f64])],
+) -> Checked<(Vec<f64>, bool)> {
     let names = columns.iter().map(|(name, _)| *name).collect();
     let mut scope = Columns { graph: Graph::default(), names };
     let result = build(formula, &mut scope)?;
@@ -146,5 +151,5 @@ pub fn calculate(level: Level, formula: &Text, columns: &[(&str, &[f64])]) -> Ch
             values.copy_from_slice(&vector.0[..values.len()]);
         }
     }
-    Ok(values)
+    Ok((values, !program.inputs.is_empty()))
 }

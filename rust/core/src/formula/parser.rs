@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::tokens::{Token, tokens};
 use super::{Binary, Checked, Mistake, Unary};
 
-const MAX_NESTING: usize = 250;
+const MAX_NESTING: usize = 500;
 
 // How tightly operators bind.
 const OR: u8 = 1;

@@ -3,7 +3,7 @@
 use crate::competition::Worker;
 use crate::formula::{BLOCK, Leaf, Node};
 use crate::model::{Paired, Scene};
-use crate::simd::{Eight, LANES};
+use crate::simd::{Eight, LANES, vectorized};
 use crate::stand::MAX_SIZE;
 
 /// A stem at the radius counts, also where rounding puts it a hair further, as on a lattice.
@@ -16,10 +16,16 @@ pub fn reach(radius: f64) -> f64 {
 pub fn worker<'a>(scene: Scene<'a>, term: &'a Paired, columns: &'a [Vec<f64>]) -> Worker<'a> {
     let mut machine = term.program.machine(scene.runtime.level, BLOCK);
     let ([across, up], [x, y]) = (scene.stand.plot.axes(), scene.stand.positions());
-    let distance = move |(own, other): (usize, usize)| {
-        let (dx, dy) =
-            (across.scalar_distance(x[own] - x[other]), up.scalar_distance(y[own] - y[other]));
-        (dx * dx + dy * dy).sqrt()
+    let distances = move |pairs: &[(usize, usize)], slots: &mut [Eight]| {
+        let mut rises = [Eight::default(); BLOCK / LANES];
+        gather(pairs, slots, |(own, other)| x[other] - x[own]);
+        gather(pairs, &mut rises, |(own, other)| y[other] - y[own]);
+        vectorized!(scene.runtime.level, |simd| {
+            for (slot, rise) in slots.iter_mut().zip(&rises) {
+                let (dx, dy) = (across.distance(slot.load(simd)), up.distance(rise.load(simd)));
+                *slot = (dx.square() + dy.square()).sqrt().store();
+            }
+        });
     };
     let mut pairs = Vec::new();
     Box::new(move |first, search, sums| {
@@ -33,7 +39,7 @@ pub fn worker<'a>(scene: Scene<'a>, term: &'a Paired, columns: &'a [Vec<f64>]) -
             machine.run(pairs.len(), |place, input, slots| {
                 let column = &columns[term.first_column + place];
                 match input {
-                    Node::Leaf(Leaf::Distance) => gather(pairs, slots, distance),
+                    Node::Leaf(Leaf::Distance) => distances(pairs, slots),
                     Node::Other(_) => gather(pairs, slots, |(_, other)| column[other]),
                     _ => gather(pairs, slots, |(own, _)| column[own]),
                 }
@@ -41,7 +47,9 @@ pub fn worker<'a>(scene: Scene<'a>, term: &'a Paired, columns: &'a [Vec<f64>]) -
             for (pairs, terms) in pairs.chunks(LANES).zip(machine.output(0)) {
                 for (&(own, other), &value) in pairs.iter().zip(&terms.0) {
                     if !value.is_finite() {
-                        let pair = Some((other, distance((own, other))));
+                        let mut distance = [Eight::default()];
+                        distances(&[(own, other)], &mut distance);
+                        let pair = Some((other, distance[0].0[0]));
                         return Err(scene.failure(&term.quantity, value, own, pair));
                     }
                     sums[own - first] += value;
@@ -52,10 +60,9 @@ pub fn worker<'a>(scene: Scene<'a>, term: &'a Paired, columns: &'a [Vec<f64>]) -
     })
 }
 
+#[inline(always)]
 fn gather(pairs: &[(usize, usize)], slots: &mut [Eight], value: impl Fn((usize, usize)) -> f64) {
-    for (pairs, vector) in pairs.chunks(LANES).zip(slots) {
-        for (slot, &pair) in vector.0.iter_mut().zip(pairs) {
-            *slot = value(pair);
-        }
+    for (number, &pair) in pairs.iter().enumerate() {
+        slots[number / LANES].0[number % LANES] = value(pair);
     }
 }

@@ -144,4 +144,8 @@ impl Model<'_> {
     pub fn constant(&self, quantity: &Quantity) -> Option<f64> {
         self.graph.constant(quantity.node)
     }
+
+    pub fn has_hazard(&self) -> bool {
+        self.constant(&self.once_a_step.quantities[self.stepped.len()]) != Some(0.0)
+    }
 }

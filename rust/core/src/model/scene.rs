@@ -107,8 +107,9 @@ impl Scene<'_> {
     }
 }
 
+#[inline(always)]
 fn each(rows: Range<usize>, slots: &mut [Eight], value: impl Fn(usize) -> f64) {
-    for (slot, plant) in slots.iter_mut().flat_map(|vector| &mut vector.0).zip(rows) {
-        *slot = value(plant);
+    for (number, plant) in rows.enumerate() {
+        slots[number / LANES].0[number % LANES] = value(plant);
     }
 }

@@ -22,6 +22,8 @@ pub enum Entry {
         law: Sizes,
         stream: String,
         per_replicate: bool,
+        /// A column of the stem map, which comes before the draw.
+        mapped: Option<String>,
     },
     /// A column of the stem map.
     Column(String),
@@ -40,6 +42,8 @@ pub struct Vocabulary {
 pub struct State {
     pub name: String,
     pub start: Text,
+    /// A column of the stem map, which comes before `start`.
+    pub mapped: Option<String>,
     pub next: Option<Text>,
     pub rate: Option<Text>,
 }

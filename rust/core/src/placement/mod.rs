@@ -47,6 +47,13 @@ pub struct StemMap {
     pub columns: BTreeMap<String, Vec<Option<f64>>>,
 }
 
+impl StemMap {
+    /// What the column of this name has for a plant.
+    pub fn value(&self, name: Option<&String>, id: u32) -> Option<f64> {
+        mapped(self.columns.get(name?)?, id)
+    }
+}
+
 /// What a column of the stem map has for a plant.
 pub fn mapped(column: &[Option<f64>], id: u32) -> Option<f64> {
     column.get(id as usize).copied().flatten()

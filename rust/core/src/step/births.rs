@@ -74,9 +74,8 @@ impl<'a> Replicate<'a> {
             seeds: Vec::new(),
             tried: 0,
             spans: Vec::new(),
-            columns: std::mem::take(&mut self.stages.seedlings),
+            columns: model.seedlings.blank(),
         };
-        sowing.columns.resize(model.seedlings.quantities.len(), Vec::new());
         let ahead = self.outlook.moment;
         self.outlook.moment = Moment { draws: key.of(Purpose::Draws), ..ahead };
         self.outlook.forget();
@@ -108,7 +107,6 @@ impl<'a> Replicate<'a> {
             plant += 1;
         }
 
-        self.stages.seedlings = sowing.columns;
         self.stand.seeds.clear();
         if self.stand.visitors > 0 {
             self.stand.settle_visitors(self.runtime);

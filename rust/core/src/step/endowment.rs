@@ -50,6 +50,12 @@ impl Replicate<'_> {
         let mut starts: Vec<_> =
             self.stand.carried[..states].iter_mut().map(std::mem::take).collect();
         self.outlook.fill_rows(&self.stand, &model.starts, rows.clone(), &mut starts)?;
+        for (state, values) in model.written.states.iter().zip(&mut starts) {
+            for plant in rows.clone().filter(|_| state.mapped.is_some()) {
+                let given = stems.value(state.mapped.as_ref(), self.stand.id[plant]);
+                values[plant] = given.unwrap_or(values[plant]);
+            }
+        }
         self.stand.carried[..states].swap_with_slice(&mut starts);
         self.outlook.refresh(&mut self.stand, rows)
     }
@@ -69,7 +75,10 @@ impl Replicate<'_> {
             let id = self.stand.id[plant];
             Ok(match entries[self.stand.species_of(plant)] {
                 Some(Entry::Number(value)) => *value,
-                Some(Entry::Drawn { law, stream, per_replicate }) => {
+                Some(Entry::Drawn { law, stream, per_replicate, mapped }) => {
+                    if let Some(value) = stems.value(mapped.as_ref(), id) {
+                        return Ok(value);
+                    }
                     let stream = stream_number(stream);
                     let key = match per_replicate {
                         true => self.key.of(Purpose::ReplicateParameters).child(stream),
@@ -77,11 +86,7 @@ impl Replicate<'_> {
                     };
                     law.number(&mut key.draws())?
                 }
-                Some(Entry::Column(column)) => stems
-                    .columns
-                    .get(column)
-                    .and_then(|values| mapped(values, id))
-                    .unwrap_or(f64::NAN),
+                Some(Entry::Column(column)) => stems.value(Some(column), id).unwrap_or(f64::NAN),
                 _ => f64::NAN,
             })
         };

@@ -136,6 +136,9 @@ impl<'a> Replicate<'a> {
     /// Next states, hazards and seeds all follow from the stand at the start of the step.
     fn work_out_once(&mut self) -> Result<()> {
         let Some(model) = self.model else { return Ok(()) };
+        if model.stepped.is_empty() && !model.has_hazard() && !self.scenario.has_recruitment() {
+            return Ok(());
+        }
         self.outlook.fill(&self.stand, &model.once_a_step, &mut self.once_a_step)?;
         if self.scenario.has_recruitment() {
             std::mem::swap(&mut self.stand.seeds, &mut self.once_a_step[model.stepped.len() + 1]);

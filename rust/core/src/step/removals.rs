@@ -30,11 +30,8 @@ impl Replicate<'_> {
     /// One draw decides on both `background` and `hazard`, which act as independent risks.
     pub(super) fn strike_at_random(&mut self, step: u32) {
         let (kinds, stand) = (self.scenario.kinds(), &self.stand);
-        let hazards = self.model.and_then(|model| {
-            let column = model.stepped.len();
-            let is_zero = model.constant(&model.once_a_step.quantities[column]) == Some(0.0);
-            (!is_zero).then(|| &self.once_a_step[column])
-        });
+        let model = self.model.filter(|model| model.has_hazard());
+        let hazards = model.map(|model| &self.once_a_step[model.stepped.len()]);
         if hazards.is_none() && kinds.iter().all(|kind| kind.mortality.background == 0.0) {
             return;
         }

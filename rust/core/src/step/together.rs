@@ -22,8 +22,6 @@ pub struct Stages {
     mean_rates: Vec<Vec<f64>>,
     /// The step's length times each plant's random factors.
     durations: Vec<f64>,
-    /// The columns of [`Model::seedlings`], kept for their memory.
-    pub seedlings: Vec<Vec<f64>>,
 }
 
 impl<'a> Replicate<'a> {
@@ -130,7 +128,7 @@ impl<'a> Replicate<'a> {
         self.outlook.provide(&self.stand, self.share_needs())?;
         match self.scenario.kinds() {
             [only] => self.judge(step, |_| only)?,
-            kinds => self.judge(step, |species| &kinds[species as usize])?,
+            kinds => self.judge(step, |species| &kinds[species])?,
         }
         if self.model.is_some() {
             let doomed = self.stages.rates.last().into_iter().flatten();
@@ -141,7 +139,7 @@ impl<'a> Replicate<'a> {
         Ok(())
     }
 
-    fn judge(&mut self, step: u32, kind: impl Fn(u32) -> &'a Species + Sync) -> Result<()> {
+    fn judge(&mut self, step: u32, kind: impl Fn(usize) -> &'a Species + Sync) -> Result<()> {
         let key = self.key(Purpose::StepFactor, step);
         let Self { runtime, scenario, stand, outlook, .. } = self;
         let Stages { rates, durations, .. } = &mut self.stages;
@@ -151,7 +149,7 @@ impl<'a> Replicate<'a> {
         let tasks = self.fates.chunks_mut(CHUNK).zip(durations.chunks_mut(CHUNK)).enumerate();
         runtime.each(tasks, |(task, (fates, durations))| {
             for ((fate, duration), plant) in fates.iter_mut().zip(durations).zip(task * CHUNK..) {
-                let Species { mortality, variation, .. } = kind(stand.species_of(plant) as u32);
+                let Species { mortality, variation, .. } = kind(stand.species_of(plant));
                 *fate = mortality.judge(*shares.get(plant).unwrap_or(&1.0), rates[plant]);
                 let factor = variation.step_factor(key, stand.id[plant].into());
                 *duration =

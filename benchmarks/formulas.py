@@ -59,7 +59,8 @@ def measure(plants: int = 100_000) -> Rows:
     )
 
     def both(number: int) -> str:
-        return f"**{small[number]:.2f}×** the built-in's time; {large[number]:.2f}× with {plants:,} plants"
+        of_large = f"{large[number]:.2f}× with {plants:,} plants"
+        return f"**{small[number]:.2f}×** the built-in's time; {of_large}"
 
     return [
         ("I2-G4, growth and deaths as formulas", both(0)),

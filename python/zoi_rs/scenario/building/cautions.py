@@ -101,7 +101,8 @@ def _shared_positions(scenario: Scenario) -> list[str]:
                 f"({x:.12g}, {y:.12g}). mortality.contact kills all but the largest at each, "
                 "before the first record. Set it to false to keep them."
             )
-    lattices = Counter(e.placement for e in everyone if isinstance(e.placement, Lattice | Rows))
+    regular = [each.placement for each in everyone if isinstance(each.placement, Lattice | Rows)]
+    lattices = Counter(each for each in regular if getattr(each, "along", "even") == "even")
     if max(lattices.values(), default=0) > 1:
         notes.append(
             "Several species have the same lattice or rows, so their plants stand on each other. "

@@ -10,6 +10,7 @@ from zoi_rs.scenario.building.presets import DEFAULT_MODEL, PRESETS
 from zoi_rs.scenario.limits import MAX_NESTING
 from zoi_rs.scenario.sections.clock import whole_steps
 from zoi_rs.scenario.sections.keys import OWN_NAME, is_opaque, is_source, masked
+from zoi_rs.scenario.sections.tables import table_kept
 
 # Giving one of these keys withdraws the others.
 _ALTERNATIVES = {
@@ -40,7 +41,7 @@ def plain(value: Any, depth: int = 0) -> Any:
         raise ScenarioError(f"The settings are nested more than {MAX_NESTING} deep.")
     if isinstance(value, Mapping):
         return {
-            plain(key) if isinstance(key, str) else key: plain(item, depth + 1)
+            plain(key) if isinstance(key, str) else key: plain(table_kept(key, item), depth + 1)
             for key, item in value.items()
         }
     if isinstance(value, list | tuple | range):

@@ -79,12 +79,14 @@ class Lattice(Section):
 
 
 class Rows(Section):
-    """Rows along x, with the plants evenly spaced in each."""
+    """Rows along x, whose numbers of plants differ by at most one."""
 
     kind: Literal["rows"]
     spacing: Length = 3.0
     """Distance between rows, in metres."""
     count: Count = DEFAULT_COUNT
+    along: Literal["even", "random"] = "even"
+    """Where plants stand within a row."""
 
 
 class Groups(Section):

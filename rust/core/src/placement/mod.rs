@@ -12,7 +12,7 @@ use serde::Deserialize;
 
 use crate::error::{Error, Result};
 use crate::mortality::{Contacts, Fate};
-use crate::random::{Key, Purpose};
+use crate::random::{Key, Purpose, uniform};
 use crate::runtime::Runtime;
 use crate::scenario::Scenario;
 use crate::space::Plot;
@@ -27,9 +27,17 @@ pub enum Placement {
     Thomas { intensity: f64, mean_offspring: f64, sigma: f64 },
     Grid { spacing: Option<f64>, count: Option<usize> },
     Hexagonal { spacing: Option<f64>, count: Option<usize> },
-    Rows { spacing: f64, count: usize },
+    Rows { spacing: f64, count: usize, along: Along },
     Groups { members: u32, spacing: f64, gap: f64 },
     StemMap(StemMap),
+}
+
+/// Where plants stand within a row.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Along {
+    Even,
+    Random,
 }
 
 /// Mapped plants are numbered first, so a plant's number is its row. Any column but the
@@ -114,7 +122,13 @@ impl Placement {
             Self::Hexagonal { spacing: Some(spacing), .. } => lattice::hexagonal(plot, spacing),
             Self::Grid { count, .. } => lattice::by_count(plot, count.unwrap_or(0), false),
             Self::Hexagonal { count, .. } => lattice::by_count(plot, count.unwrap_or(0), true),
-            Self::Rows { spacing, count } => lattice::rows(plot, spacing, count),
+            Self::Rows { spacing, count, along } => {
+                let (mut x, y) = lattice::rows(plot, spacing, count);
+                if along == Along::Random {
+                    x.fill_with(|| plot.width * uniform(random));
+                }
+                (x, y)
+            }
             Self::Groups { members, spacing, gap } => lattice::groups(plot, members, spacing, gap),
         })
     }

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import filterfalse
 
 from zoi_rs.fielddata.cells.grid import excerpt
 
@@ -98,8 +99,9 @@ class NumberStyle:
 
     def parse(self, distinct_cells: Iterable[str]) -> dict[str, float]:
         """Map the cells of one column to values, leaving out the missing ones."""
-        cells = [cell for cell in distinct_cells if not self.is_missing(cell)]
-        for cell in cells:
+        cells = []
+        for cell in filterfalse(self.is_missing, distinct_cells):
+            cells.append(cell)
             if not is_number(cell):
                 raise UnreadableCell(
                     cell,

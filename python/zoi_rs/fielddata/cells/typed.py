@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,10 @@ def typed_table(contents: Contents) -> pd.DataFrame:
     """Return the table, and add what is doubtful in it to the notes."""
     columns = {}
     for title, column in contents.columns.items():
-        if isinstance(column, PlainNumbers) and _need_no_care(title, column.values, contents.style):
-            columns[title] = column.values
-        else:
-            columns[title] = _typed(title, column.cells(), contents)
+        values = None
+        if isinstance(column, PlainNumbers):
+            values = _plain_values(title, column.values, contents.style)
+        columns[title] = _typed(title, column.cells(), contents) if values is None else values
     return pd.DataFrame(columns, copy=False)
 
 
@@ -34,12 +35,15 @@ def as_label(number: str) -> str:
     return re.sub(r"[.,]0+$", "", number)
 
 
-def _need_no_care(title: str, values: Any, style: NumberStyle) -> bool:
-    """Say whether `_typed` would return these values as they are, with no note."""
-    codes = {to_number(code, mark) for code in style.na for mark in ".,"} | set(_MISSING_CODES)
-    if any((values == code).any() for code in codes if code is not None):
-        return False
-    return not (_IDENTIFIER_NAME.fullmatch(title) and (values % 1 > 0).any())
+def _plain_values(title: str, values: Any, style: NumberStyle) -> Any:
+    """Return what `_typed` would, or None if that may depend on how the numbers are spelt."""
+    codes = [to_number(code, style.decimal or style.likely_decimal or ".") for code in style.na]
+    if (is_code := np.isin(values, [code for code in codes if code is not None])).any():
+        values = np.where(is_code, np.nan, values)
+    negative = values[values < 0]
+    needs_note = len(negative) and negative[0] in _MISSING_CODES and (negative == negative[0]).all()
+    may_be_labels = _IDENTIFIER_NAME.fullmatch(title) and values.dtype.kind == "f"
+    return None if needs_note or may_be_labels or np.isnan(values).all() else values
 
 
 def _typed(title: str, cells: Cells, contents: Contents) -> Any:
@@ -52,6 +56,8 @@ def _typed(title: str, cells: Cells, contents: Contents) -> Any:
     style = contents.style
     if not cells.may_be_numbers:
         return _as_text(cells, style.na)
+    if not style.na and _are_padded_digits(cells.distinct):
+        return _as_text(cells, MISSING_TEXT)
     try:
         numbers = style.parse(cells.distinct)
     except UnreadableCell as problem:
@@ -71,6 +77,12 @@ def _typed(title: str, cells: Cells, contents: Contents) -> Any:
     values = np.array([numbers.get(cell, np.nan) for cell in cells.distinct])
     is_whole = len(numbers) == len(values) and all(map(_WHOLE.fullmatch, numbers))
     return (values.astype(np.int64) if is_whole else values)[cells.codes]
+
+
+def _are_padded_digits(cells: list[str]) -> bool:
+    """Know the usual tags at a glance: there may be a million, and each is slow to parse."""
+    digits = "".join(filterfalse(MISSING_TEXT.__contains__, cells))
+    return digits.isascii() and digits.isdigit() and any(c[:1] == "0" != c for c in cells)
 
 
 def _are_identifiers(title: str, numbers: dict[str, float]) -> bool:

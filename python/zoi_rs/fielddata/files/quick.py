@@ -24,6 +24,7 @@ from zoi_rs.fielddata.files.delimited import SPACES, split_text
 
 # More than any guess looks at, with room for the titles above the header.
 _FIRST_ROWS = SAMPLE_CELLS + 250
+_DIGITS_TO_ZERO = str.maketrans("123456789", "0" * 9)
 
 
 def read_quickly(
@@ -83,7 +84,7 @@ class _Rows:
 
 
 def _cleaned(distinct: list[str], codes: NDArray[np.uint32]) -> Cells:
-    cleaned = list(map(clean, distinct))
+    cleaned = list(map(str.strip if "".join(distinct).isascii() else clean, distinct))
     # The engine has told cells apart as they are written, quotes and all.
     if len(set(cleaned)) == len(cleaned):
         return Cells(cleaned, codes)
@@ -105,13 +106,7 @@ def _all_rows_are_data(layout: Layout, columns: list[Column], count: int) -> boo
             is_label = np.zeros(len(column.distinct), dtype=bool)
             is_label[column.codes[unlabelled]] = True
             labels = list(compress(column.distinct, is_label.tolist()))
-            lines = "\n".join(["", *labels])
-            if (
-                header_label in labels
-                or "\n#" in lines
-                or "\n`" in lines
-                or names_a_statistic(lines)
-            ):
+            if header_label in labels or _may_mark_other_rows(labels):
                 return False
             unlabelled &= "" in labels and column.codes == column.distinct.index("")
         if number == 0 and unlabelled[-1]:
@@ -119,3 +114,9 @@ def _all_rows_are_data(layout: Layout, columns: list[Column], count: int) -> boo
         if not unlabelled.any():
             return any(isinstance(c, PlainNumbers) and not np.isnan(c.values[-1]) for c in columns)
     return False
+
+
+def _may_mark_other_rows(labels: list[str]) -> bool:
+    # Digits play no part in this, and without them a million tags are a few patterns.
+    patterns = set("\n".join(labels).translate(_DIGITS_TO_ZERO).split("\n"))
+    return any(label.startswith(("#", "`")) or names_a_statistic(label) for label in patterns)

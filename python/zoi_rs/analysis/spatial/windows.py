@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.errors import InputError, warn
-from zoi_rs.fielddata import windows
 from zoi_rs.fielddata.windows import (
     Rectangle,
     TurnedRectangle,
+    Window,
     WindowLike,
     as_window,
     bounding_box,
@@ -31,7 +31,7 @@ class StemMap:
     y: Floats
     width: float
     height: float
-    window: windows.Window
+    window: Window
     edge_distance: Floats
 
     def __len__(self) -> int:

@@ -165,6 +165,20 @@ def test_a_stem_map_places_the_living():
         zoi.Scenario(sizes={"kind": "resample", "path": "dead_in_map.csv", "column": "dbh"})
 
 
+@pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")
+def test_a_frame_serves_as_a_path():
+    table = pd.read_csv("dead_in_map.csv")
+    placement = {"kind": "stem_map", "path": table.assign(dbh=table.dbh.astype(str) + " cm")}
+    scenario = zoi.Scenario(plot={"width": 30, "height": 30}, placement=placement | {"size": "dbh"})
+    assert scenario.placement.values == zoi.load_scenario("dead_in_map.yaml").placement.values
+    assert zoi.Scenario.from_dict(scenario.to_dict()).placement == scenario.placement
+    assert len(scenario.replace({"placement.status": False}).placement.values.x) == 12
+    bare = scenario.replace({"placement.path": table.drop(columns="dbh"), "placement.size": "size"})
+    assert (len(bare.placement.values.x), bare.placement.values.size) == (8, None)
+    resampled = zoi.Scenario(sizes={"kind": "resample", "path": table[["dbh"]]})
+    assert resampled.sizes.values == tuple(table.dbh)
+
+
 @pytest.mark.parametrize(
     ("arguments", "is_refused"),
     [

@@ -25,6 +25,8 @@ _COMMANDS = (
     "sensitivity",
     "calibrate",
     "fit",
+    "forecast",
+    "backtest",
     "reproduce",
     "schema",
 )

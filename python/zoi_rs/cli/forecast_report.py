@@ -1,0 +1,70 @@
+"""What `forecast` and `backtest` print."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from zoi_rs.cli.console import print_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zoi_rs.forecasting.fit import StandFit
+
+_DECIMALS = {"diameter": 1, "basal_area": 1, "stems_per_hectare": 0, "gini": 3}
+_SCORES = {
+    "rmse": ("Error", ".3f"),
+    "bias": ("Bias", "+.3f"),
+    "basal_area_bias": ("Basal area", "+.1%"),
+    "stems_bias": ("Stems", "+.1%"),
+    "gini_bias": ("Gini", "+.3f"),
+}
+
+
+def print_constants(fit: "StandFit") -> None:
+    rows = [
+        (
+            f"{name}, plot {row['plot']}" if row["plot"] else name,
+            float(f"{row['estimate']:.3g}"),
+            f"{row['low']:.3g} to {row['high']:.3g}"
+            if row["determined"]
+            else "not determined by the data",
+        )
+        for name, row in fit.constants.iterrows()
+    ]
+    print_table(["Constant", "Estimate", "95% interval"], rows)
+
+
+def print_forecast(title: str, table: "pd.DataFrame", sign: str = "") -> None:
+    from zoi_rs.forecasting.summary import QUANTITIES
+
+    def cell(row: Any, name: str) -> str:
+        values = row[[name, f"{name}_low", f"{name}_high"]]
+        mean, low, high = (f"{value:{sign}z.{_DECIMALS[name]}f}" for value in values)
+        return "-" if math.isnan(row[name]) else mean + f" ({low} to {high})" * (low != high)
+
+    rows = [[f"{t:.6g}", *(cell(row, name) for name in QUANTITIES)] for t, row in table.iterrows()]
+    print_table(["Time", *(label for _, label in QUANTITIES.values())], rows, f"\n{title}")
+
+
+def scores_as_data(scores: "pd.DataFrame") -> dict[str, Any]:
+    return {"scores": scores.reset_index().to_dict("records"), **scores.attrs}
+
+
+def print_scores(scores: "pd.DataFrame") -> None:
+    ours, starts = scores.iloc[0], sorted(set(scores.attrs["until"].values()))
+    until = f"{starts[0]:.6g}" + f" to {starts[-1]:.6g}, by plot" * (len(starts) > 1)
+    rows = [
+        [name, *(format(row[column], form) for column, (_, form) in _SCORES.items())]
+        for name, row in scores.iterrows()
+    ]
+    title = f"Fitted up to {until}, and tested on {ours['trees']:,.0f} trees at the last census"
+    print_table(["Model", *(label for label, _ in _SCORES.values())], rows, title)
+    typer.echo(
+        "Error (RMSE) and bias are of a tree's diameter growth, in cm a year. The rest is forecast "
+        "less measured, on average over plots.\n"
+        f"Our 95% bands hold {ours['tree_coverage']:.0%} of the trees, and the basal area at "
+        f"{ours['basal_area_coverage']:.0%} of the held-out censuses. Ingrowth is left out.\n"
+        + scores.attrs["verdict"]
+    )

@@ -1,0 +1,1 @@
+"""Fit a stand to its censuses, forecast it, and check the forecast."""

@@ -1,0 +1,1 @@
+"""Score forecasts on censuses that the fit has not seen."""

@@ -1,0 +1,1 @@
+"""Estimate a model's free parameters, and the variation that it leaves."""

@@ -1,0 +1,49 @@
+"""Fit the hazard of death. Felled trees are not at risk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.forecasting.estimation.constants import (
+    NO_CONSTANTS,
+    Constants,
+    constants_of,
+    unknowns_of,
+)
+from zoi_rs.forecasting.estimation.intervals import Intervals
+from zoi_rs.forecasting.estimation.scoring import Search, Values
+from zoi_rs.forecasting.model import StandModel
+
+_NEARLY_NEVER = 1e-9
+
+
+class _Fates:
+    def __init__(self, deaths: Floats) -> None:
+        self._at_risk, self.observed = np.isfinite(deaths), np.nan_to_num(deaths)
+
+    def weights(self, mean: Floats) -> Floats:
+        return np.asarray(self._at_risk / (mean * (1 - mean)))
+
+    def loss(self, mean: Floats) -> float:
+        return float(-(self._at_risk @ np.log(np.where(self.observed, mean, 1 - mean))))
+
+
+def fit_deaths(
+    model: StandModel, rows: Intervals, plots: Sequence[str], of_growth: Values, expected: Floats
+) -> Constants:
+    """`expected` is each row's growth, as far as it was known at the interval's start."""
+    unknowns = unknowns_of(model, rows, model.free.keys() - model.in_growth)
+    if not unknowns:
+        return NO_CONSTANTS
+
+    def chance(values: Values) -> Floats:
+        hazard = rows.evaluate("hazard", of_growth | values, expected)
+        return np.clip(-np.expm1(-hazard * rows.years), _NEARLY_NEVER, 1 - _NEARLY_NEVER)
+
+    search, fates = Search(unknowns, chance), _Fates(rows.deaths)
+    search.climb(fates)
+    mean = search.mean()
+    # A tree dies once, and a handful of deaths cannot estimate their own scatter.
+    plain, _ = search.covariances(fates, mean, search.slopes(mean), rows.tree)
+    return constants_of(search, plain, plain, list(unknowns), plots)

@@ -1,0 +1,45 @@
+"""The parts of a fit, in the order in which they rest on each other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from zoi_rs.forecasting.estimation.constants import Constants
+from zoi_rs.forecasting.estimation.deaths import fit_deaths
+from zoi_rs.forecasting.estimation.growth import GrowthEstimate, fit_growth
+from zoi_rs.forecasting.estimation.intervals import Intervals
+from zoi_rs.forecasting.estimation.periods import Periods, fit_periods
+from zoi_rs.forecasting.estimation.vigour import Vigour, fit_scatter, follow_vigour
+from zoi_rs.forecasting.model import StandModel
+from zoi_rs.forecasting.stands.frames import Frame
+from zoi_rs.forecasting.stands.histories import History
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Plain data, so that a fit can be pickled."""
+
+    model: StandModel
+    histories: Sequence[History]
+    frames: Sequence[Frame]
+    growth: GrowthEstimate
+    periods: Periods
+    vigour: Vigour
+    deaths: Constants
+
+    def standing(self, plot: int) -> np.ndarray:
+        """Return the numbers, in the whole census, of the trees that a plot's forecast grows."""
+        first = sum(len(history.trees) for history in self.histories[:plot])
+        return first + np.flatnonzero(self.histories[plot].is_standing[-1])
+
+
+def estimate(model: StandModel, histories: Sequence[History], frames: Sequence[Frame]) -> Estimates:
+    rows, plots = Intervals(model, histories, frames), [history.name for history in histories]
+    growth = fit_growth(model, rows, plots)
+    periods = fit_periods(histories, rows, growth)
+    vigour = follow_vigour(rows, growth, fit_scatter(rows, growth))
+    usual = growth.mean / growth.periods[rows.interval] * periods.recent[rows.plot]
+    expected = usual + vigour.scatter.spread(usual, growth.typical) * vigour.foretold
+    deaths = fit_deaths(model, rows, plots, growth.constants.values, expected)
+    return Estimates(model, histories, frames, growth, periods, vigour, deaths)

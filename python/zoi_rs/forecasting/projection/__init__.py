@@ -1,0 +1,1 @@
+"""Write a fit as a scenario that grows its last census on."""

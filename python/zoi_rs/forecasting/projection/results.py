@@ -1,0 +1,66 @@
+"""A run of a fitted scenario, labelled for foresters and compared with the fitted data."""
+
+import numpy as np
+import xarray as xr
+
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.forecasting.estimation.estimates import Estimates
+from zoi_rs.forecasting.projection.timing import Clock
+from zoi_rs.forecasting.stands.frames import HECTARE
+
+# A forecast has left the data when it is this many times beyond them,
+_BEYOND = 1.15
+# or when this part of the trees is thicker than any that was measured.
+_MOST_OVERSIZED = 0.1
+_FURTHEST_SPANS = 2
+
+
+def basal_area(diameter: Floats, hectares: float) -> Floats:
+    """Return m²/ha, summed over the last axis."""
+    return np.asarray(np.nansum(np.pi * (diameter / 200) ** 2, axis=-1) / hectares)
+
+
+def labelled(run: xr.Dataset, clock: Clock, plot: str) -> xr.Dataset:
+    times = run["time"].to_numpy().copy()
+    times[clock.steps_to(clock.times).astype(int)] = clock.times
+    ds = run.assign_coords(
+        time=("time", times, run["time"].attrs | {"long_name": "time"}),
+        snapshot=("snapshot", clock.times, run["snapshot"].attrs | {"long_name": "time"}),
+    )
+    for name, values, long_name, units in (
+        ("basal_area", ds["total_basal_area"], "basal area", "m2 ha-1"),
+        ("stems_per_hectare", ds["density"] * HECTARE, "stems per hectare", "ha-1"),
+    ):
+        ds[name] = (values.dims, values.to_numpy(), {"long_name": long_name, "units": units})
+    title = "zoi-rs forecast" + (f" of plot {plot}" if plot else "")
+    return ds.assign_attrs(title=title, comment="Ingrowth is left out.")
+
+
+def extrapolation(fit: Estimates, plot: int, ds: xr.Dataset) -> str | None:
+    """Say how a forecast leaves the range of the fitted data, if it does."""
+    history, ways = fit.histories[plot], []
+    ahead, span = float(ds["time"][-1]) - history.times[-1], np.ptp(history.times)
+    if ahead > _FURTHEST_SPANS * span:
+        ways.append(f"it looks {ahead:.3g} years ahead from {span:.3g} years of censuses")
+    thickest = max(np.nanmax(each.diameter) for each in fit.histories)
+    last = ds["plant_size"].isel(snapshot=-1)
+    if (part := float((last > thickest).sum()) / max(int(last.count()), 1)) > _MOST_OVERSIZED:
+        ways.append(f"{part:.0%} of the trees outgrow the thickest measured, {thickest:.3g} cm")
+    seen = np.concatenate(
+        [
+            basal_area(diameter, frame.hectares)
+            for each, frame in zip(fit.histories, fit.frames, strict=True)
+            for diameter in (each.diameter, np.where(each.is_standing, each.diameter, np.nan))
+        ]
+    )
+    mean = ds["basal_area"].mean("replicate").to_numpy()
+    if mean.max() > _BEYOND * seen.max():
+        ways.append(f"basal area rises to {mean.max():.3g} m²/ha, from at most {seen.max():.3g}")
+    if mean.min() < seen.min() / _BEYOND:
+        ways.append(f"basal area falls to {mean.min():.3g} m²/ha, from at least {seen.min():.3g}")
+    if not ways:
+        return None
+    return (
+        f"The forecast{history.of_plot} leaves the range of the data: {'; '.join(ways)}. Its "
+        "bands assume that the model still holds there."
+    )

@@ -1,0 +1,26 @@
+"""A fitted scenario as a file that a person can read and edit."""
+
+import json
+
+from zoi_rs._files import PathLike, write_text
+from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.files.yaml_text import dump
+
+_HEAD = """\
+# A stand's last census, under the growth and death that were fitted to it. Ingrowth is left out.
+# model_growth is the fitted formula. Each replicate moves the fitted_ constants by its draw_
+# values, and has a future_ level of its own. The start_ columns carry on each tree's past.
+"""
+
+
+def save_fitted(scenario: Scenario, path: PathLike) -> None:
+    """Write only what the fit set, with a line for each formula, and the trees last."""
+    settings, text = scenario.to_dict(), _HEAD
+    blank = Scenario(model="custom").to_dict() | {"model": None}
+    for key, value in settings.items():
+        if key == "define":
+            text += "define:\n"
+            text += "".join(f"  {name}: {json.dumps(f)}\n" for name, f in value.items())
+        elif key != "placement" and value != blank.get(key):
+            text += dump({key: value}) if isinstance(value, dict) else f"{key}: {value}\n"
+    write_text(path, text + dump({"placement": settings["placement"]}))

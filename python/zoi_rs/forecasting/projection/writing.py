@@ -1,0 +1,142 @@
+"""The fitted model and a plot's last census, as the settings of a scenario."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.errors import ScenarioError
+from zoi_rs.forecasting.estimation.constants import Constants
+from zoi_rs.forecasting.estimation.estimates import Estimates
+from zoi_rs.forecasting.estimation.vigour import LEAST_GROWTH
+from zoi_rs.forecasting.model import EXPECTED_GROWTH
+
+Json = dict[str, Any]
+# No replicate draws from further out than this many SD,
+_FURTHEST_DRAW = 2.5
+# and no tree is expected to grow faster than this many times the fastest that was fitted.
+_HEADROOM = 2.0
+# Deaths come in bad years, of which a few censuses show little. The SD of a log hazard.
+_DEATH_LEVEL_SD = 0.5
+
+_DEFINE = {
+    "usual_growth": "min(model_growth * recent_level * anchor, fastest_growth)",
+    "spread": f"typical_growth * max(usual_growth / typical_growth, {LEAST_GROWTH})^spread_power",
+    EXPECTED_GROWTH: "usual_growth + spread * known_vigour",
+    "future_growth": "usual_growth * future_level * weather * exp(future_tilt * start_rank)",
+    "lasting_growth": "future_growth + spread * (known_vigour + unknown_vigour)",
+    "chance_growth": "spread * noise_sd * normal() / sqrt(step) + misreading / step",
+    "vigour_kept": "exp(-step / vigour_years)",
+}
+_STATE = {
+    "known_vigour": {"start": "start_vigour", "next": "vigour_kept * known_vigour"},
+    "unknown_vigour": {
+        "start": "start_vigour_sd * normal()",
+        "next": "vigour_kept * unknown_vigour + vigour_sd * sqrt(1 - vigour_kept^2) * normal()",
+    },
+    "misreading": {"start": "start_error_sd * normal() - start_error", "next": 0},
+}
+# Low vigour stops a tree and does not shrink it, and chance alone never takes it to nothing.
+_RATE = "max(max(lasting_growth, min(future_growth, 0)) + chance_growth, -size / step / 2)"
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.6g}")
+
+
+def _normal(sd: float) -> Json:
+    reach = _short(_FURTHEST_DRAW * sd)
+    law = {"kind": "normal", "mean": 0, "sd": _short(sd), "min": -reach, "max": reach}
+    return law | {"per": "replicate"}
+
+
+def _cv(log_sd: float) -> float:
+    return _short(math.sqrt(math.expm1(log_sd**2)))
+
+
+def _factor(log_sd: float) -> Json:
+    low, high = (_short(math.exp(z * log_sd - log_sd**2 / 2)) for z in (-3, 3))
+    law = {"kind": "lognormal", "mean": 1, "sd": _cv(log_sd), "min": low, "max": high}
+    return law | {"per": "replicate"}
+
+
+def _drawn_constants(fit: Estimates, constants: Constants, plot: int) -> tuple[Json, Json]:
+    """A drawn constant becomes a definition: its estimate, moved by the replicate's draws."""
+    parameters: Json = {
+        f"fitted_{name}" if name in constants.drawn else name: _short(v[plot if len(v) > 1 else 0])
+        for name, v in constants.values.items()
+    }
+    define = {}
+    for row, name in enumerate(constants.drawn):
+        law, loadings = fit.model.free[name], constants.root[row, : row + 1]
+        terms = zip(loadings, constants.drawn, strict=False)
+        error = " + ".join(f"{a:.4g} * draw_{other}" for a, other in terms).replace("+ -", "- ")
+        formula = f"fitted_{name} * exp({error})" if law.log else f"fitted_{name} + ({error})"
+        for function, limit in (("max", law.min), ("min", law.max)):
+            formula = formula if limit is None else f"{function}({formula}, {limit!r})"
+        define[name], parameters[f"draw_{name}"] = formula, _normal(1)
+    return parameters, define
+
+
+def _columns(fit: Estimates, plot: int) -> dict[str, Floats]:
+    history, vigour, trees = fit.histories[plot], fit.vigour, fit.standing(plot)
+    sizes = history.diameter[-1, history.is_standing[-1]]
+    return {
+        "start_vigour": vigour.known[trees],
+        "start_vigour_sd": vigour.unknown_sd[trees],
+        "start_error": vigour.error[trees],
+        # A later census will have errors too.
+        "start_error_sd": np.hypot(vigour.error_sd[trees], vigour.scatter.measurement_sd),
+        "start_rank": np.log(sizes) - np.average(np.log(sizes), weights=sizes),
+    }
+
+
+def fitted_settings(fit: Estimates, plot: int) -> Json:
+    """Return all but the times, the replicates and the management."""
+    model, history, frame = fit.model, fit.histories[plot], fit.frames[plot]
+    growth, periods, is_standing = fit.growth, fit.periods, history.is_standing[-1]
+    columns = _columns(fit, plot)
+    # Half of the level's variance lasts, and half is new in each period.
+    half_sd = periods.level_sd / math.sqrt(2)
+    numbers = fit.vigour.scatter._asdict() | {
+        "recent_level": periods.recent[plot],
+        "typical_growth": growth.typical,
+        "fastest_growth": _HEADROOM * max(growth.mean.max(), growth.typical),
+    }
+    del numbers["measurement_sd"]
+    parameters: Json = {name: _short(value) for name, value in numbers.items()}
+    parameters |= {"future_level": _factor(half_sd), "future_tilt": _normal(periods.tilt_sd)}
+    if model.hazard is not None:
+        parameters["future_deaths"] = _factor(_DEATH_LEVEL_SD)
+    parameters |= {name: {"column": name} for name in columns}
+    # Whatever constants a replicate draws, the stand as last seen grows as fast as it did.
+    shift = " + ".join(
+        f"{-slope:.4g} * ({name} - fitted_{name})" for name, slope in growth.leverage[plot].items()
+    )
+    define = {
+        "model_growth": model.growth,
+        "anchor": f"exp({shift.replace('+ -', '- ') or 0})",
+        **_DEFINE,
+        "basal_area": f"pi * (size / 200)^2 / {frame.hectares!r}",
+    }
+    of_growth, of_deaths = (_drawn_constants(fit, c, plot) for c in (growth.constants, fit.deaths))
+    own = {*model.fixed, *model.free, *model.define, *model.layers}
+    added = {*parameters, *define, *_STATE, *of_growth[0], *of_deaths[0]} - model.free.keys()
+    for name in own & (added | {*parameters, *define, *_STATE}):
+        raise ScenarioError(f"A fitted scenario needs the name '{name}' for itself. Rename yours.")
+
+    x, y = frame.places[is_standing].T.tolist()
+    stems = {"x": x, "y": y, "size": history.diameter[-1, is_standing].tolist()}
+    stems["label"] = np.array(history.trees)[is_standing].tolist()
+    stems["columns"] = {name: values.round(4).tolist() for name, values in columns.items()}
+    weather = {"kind": "random", "cv": _cv(half_sd), "period": _short(periods.years)}
+    return model.settings(frame.plot) | {
+        "parameters": model.fixed | of_growth[0] | of_deaths[0] | parameters,
+        "define": model.define | of_growth[1] | of_deaths[1] | define,
+        "growth": {"kind": "formula", "rate": _RATE},
+        "mortality": {"hazard": model.hazard and f"future_deaths * ({model.hazard})"},
+        "state": _STATE,
+        "resources": {"weather": weather},
+        "placement": {"kind": "stem_map", "label": "label", "values": stems},
+    }

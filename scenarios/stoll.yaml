@@ -1,5 +1,6 @@
 # Stoll et al. 2002: under asymmetric competition a stand thins at a lower total mass.
-# Compare `--set layers.light.asymmetry=0`. Growth is that of `weiner`; the rule of death is ours.
+# Compare `--set layers.light.asymmetry=0 --set time.end=120`.
+# Growth is that of `weiner`; the rule of death is ours.
 model: custom
 seed: 1
 replicates: 5

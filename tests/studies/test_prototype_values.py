@@ -49,7 +49,7 @@ def test_weiner(pattern, asymmetry, at_10, at_30):
 
 @pytest.mark.parametrize(("asymmetry", "mass"), [(0, (391, 7)), (1, (260, 6)), (INF, (91, 4))])
 def test_stoll(asymmetry, mass):
-    ds = run("stoll", {"layers.light.asymmetry": asymmetry})
+    ds = run("stoll", {"layers.light.asymmetry": asymmetry, "time.end": 120})
     halved = ds["count"] <= 500
     assert halved.any("time").all()
     assert_agree(ds.total_size.isel(time=halved.argmax("time")) / 1000, *mass)

@@ -20,7 +20,7 @@ growth:
 
 species:
   crop:
-    placement: {kind: rows, spacing: 12, count: 369}
+    placement: {kind: rows, spacing: 12, count: 369, along: random}
     sizes: {kind: normal, mean: 10, sd: 1}    # a head start
   weed:
     placement: {kind: random, count: 184}

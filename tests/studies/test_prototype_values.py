@@ -127,7 +127,9 @@ def test_replacement_series(asymmetry, share):
 def test_a_crop_on_a_grid_holds_weeds_down():
     ds = zoi.sweep(bundled.path("crop_and_weed"), threads=1)
     weeds = ds.species_total_size.sel(species="weed", time=30) / 1000
-    print(weeds.values)
+    # The prototype's spread is not known, so ours stands in for it.
+    for runs, mass in zip(weeds.sel(variant="rows").values, (42, 33, 32), strict=True):
+        assert_agree(runs, mass, runs.std(ddof=1))
     assert (weeds.sel(variant="grid") < weeds.sel(variant="rows") / 2).all()
     assert (np.diff(weeds.sel(variant="grid").mean("replicate")) < 0).all()
 

@@ -28,11 +28,14 @@ MIXED = zoi.Scenario(
 
 
 @pytest.mark.parametrize(
-    "name", ["density", "fraction", "path", "count", "values", "kind", "read", "column", "parameters"]
+    "name",
+    ["density", "fraction", "path", "count", "values", "kind", "read", "column", "parameters"],
 )
 def test_a_name_of_the_users_means_nothing_special(name, tmp_path):
     others = {"intensity": 2.0, "fraction" if name == "density" else "density": 3.0}
-    (tmp_path / "own.yaml").write_text(f"model: custom\nparameters: {others}\ndefine: {{{name}: x}}")
+    (tmp_path / "own.yaml").write_text(
+        f"model: custom\nparameters: {others}\ndefine: {{{name}: x}}"
+    )
     scenario = zoi.load_scenario(tmp_path / "own.yaml")
     assert scenario.define == {name: "x"}
     law = {"kind": "normal", "mean": 1, "sd": 0}
@@ -40,7 +43,11 @@ def test_a_name_of_the_users_means_nothing_special(name, tmp_path):
     scenario = scenario.replace({"growth.rate": " * ".join([name, *others]), "time.end": 1})
     ds = zoi.sweep(scenario.replace({"sweep.parameters": {f"parameters.{name}.mean": [1, 2]}}))
     assert ds["mean_size"][:, 0, -1].values.tolist() == [7, 13]
-    sampled = {"design": "latin_hypercube", "samples": 4, "parameters": {f"parameters.{name}": [1, 2]}}
+    sampled = {
+        "design": "latin_hypercube",
+        "samples": 4,
+        "parameters": {f"parameters.{name}": [1, 2]},
+    }
     ds = zoi.sweep(scenario.replace({f"parameters.{name}": 1, "sweep": sampled}))
     assert len(set(ds[f"parameters.{name}"].values)) == 4
 
@@ -67,6 +74,14 @@ def test_dotted_keys_reach_into_species_layers_and_laws():
     assert weed["recruitment"]["dispersal"] == {"kind": "uniform"}
     assert changed.layers["light"].radius == "sqrt(size / pi)"
     assert zoi.Scenario.from_dict(changed.to_dict()) == changed
+
+
+def test_a_key_that_would_change_the_wrong_plants_or_none_is_named():
+    with pytest.raises(zoi.ScenarioError, match=r"no species 'wed'\. Did you mean 'weed'"):
+        MIXED.replace({"species.wed.parameters.rate": 2})
+    own = {f"species.{name}.parameters.count": 2 for name in MIXED.species}
+    with pytest.warns(zoi.ZoiWarning, match="Every species has its own parameters"):
+        zoi.sweep(MIXED.replace(own | {"sweep.parameters": {"parameters.count": [1, 2]}}))
 
 
 def test_yaml_numbers_and_switches_are_formulas(tmp_path):
@@ -116,7 +131,7 @@ def test_calibration_finds_one_species_parameter():
     pattern = {"statistic": "total_size", "species": "crop", "time": 6}
     calibration = {
         "parameters": {"species.crop.parameters.count": [0.5, 4]},
-        "samples": 40,
+        "samples": 100,
         "patterns": {"yield": pattern | {"min": 0.85 * target, "max": 1.15 * target}},
     }
     ds = zoi.calibrate(MIXED.replace({"calibration": calibration}))

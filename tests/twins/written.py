@@ -4,6 +4,7 @@ import numpy as np
 
 import zoi_rs as zoi
 from twins import shares
+from zoi_rs.scenario.building.merging import with_changes
 
 METHODS = ("euler", "rk4", "random_sequential")
 PLOT = (12.0, 9.0)
@@ -17,14 +18,15 @@ def stems(count=40, seed=1, **columns):
 
 def custom(values=None, boundary="torus", **sections):
     """A blank model on mapped plants, with every record kept."""
-    return zoi.Scenario(
-        model="custom",
-        seed=1,
-        plot={"width": PLOT[0], "height": PLOT[1], "boundary": boundary},
-        time={"end": 3},
-        placement={"kind": "stem_map", "values": values or stems()},
-        output={"snapshots": "all"},
-    ).replace(sections)
+    settings = {
+        "model": "custom",
+        "seed": 1,
+        "plot": {"width": PLOT[0], "height": PLOT[1], "boundary": boundary},
+        "time": {"end": 3},
+        "placement": {"kind": "stem_map", "values": values or stems()},
+        "output": {"snapshots": "all"},
+    }
+    return zoi.Scenario.from_dict(with_changes(settings, sections))
 
 
 def one(scenario, **changes):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,7 +29,7 @@ class Evaluator:
         self._formulas = list(formulas)
         self._origin = scenario.plot.origin or (0, 0)
         self._sides = scenario.plot.width, scenario.plot.height
-        self._settings = engine_settings(scenario) | {
+        self._settings: dict[str, Any] = engine_settings(scenario) | {
             "seed": scenario.seed or 0,
             "placement": {"kind": "stem_map"},
             "bin_borders": [],
@@ -91,7 +92,7 @@ class Evaluator:
                 for state in self._written["states"]
             ],
         }
-        settings = self._settings | {"formulas": formulas}
+        settings: dict[str, Any] = self._settings | {"formulas": formulas}
         if time is not None:
             settings["schedule"] = settings["schedule"] | {"start": time}
         stems = (xs, ys, sizes, kinds)

@@ -28,13 +28,18 @@ def choose(test, yes, no):
     return np.where(np.isnan(test), NAN, np.where(test != 0, yes, no))
 
 
+def power(base, exponent):
+    # C gives -inf a root, which no other negative number has.
+    return np.where((base < 0) & (np.floor(exponent) != exponent), NAN, base**exponent)
+
+
 truth = passing_nan(lambda a: a != 0)
 SMOOTH = {
     "({} + {})": np.add,
     "({} - {})": np.subtract,
     "({} * {})": np.multiply,
     "({} / {})": np.divide,
-    "({} ^ {})": passing_nan(np.power),
+    "({} ^ {})": passing_nan(power),
     "min({}, {})": np.minimum,
     "max({}, {})": np.maximum,
     "(-{})": np.negative,
@@ -68,9 +73,6 @@ def test_each_operation_agrees_with_numpy_on_odd_numbers(form):
     operands = [grid.ravel() for grid in np.meshgrid(*[ODD] * len(names))]
     with np.errstate(all="ignore"):
         expected = OPERATIONS[form](*operands)
-    if "^" in form:
-        # C gives these a value; as for any other negative base, there is none.
-        expected[(operands[0] == -INF) & (np.floor(operands[1]) != operands[1])] = NAN
     found = calculate(form.format(*names), **dict(zip(names, operands, strict=True)))
     np.testing.assert_allclose(found, expected, rtol=1e-12, atol=1e-300)
 
@@ -170,7 +172,7 @@ def test_a_mistake_is_shown_in_place(text, message, marked):
         ({"layers": {"a": {"kind": "vag", "radius": "growth"}}}, "radius: 'growth' is not known"),
         ({"layers": {"a": {"kind": "exact", "radius": 1, "weight": "distance"}}}, "weight: 'dist"),
         ({"layers": {"a": {"kind": "vag", "radius": -1}}}, "layers.a.radius: it gives -1"),
-        ({"geometry": {"crown": "share"}}, "geometry.crown: 'share' is not known here"),
+        ({"geometry": {"crown": "weather"}}, "geometry.crown: 'weather' is not known here"),
         ({"geometry": {"crown": "a"}, "define": {"a": "uniform()"}}, "crown has no draws"),
         ({"state": {"a": {"start": "b"}, "b": {}}}, "state.a.start: 'b' is not known here"),
         ({"state": {"a": {"next": 1, "rate": 1}}}, "not both"),
@@ -192,7 +194,11 @@ def test_a_mistake_is_shown_in_place(text, message, marked):
         ({"growth": {"rate": "(" * 600 + "1" + ")" * 600}}, "nested over 500"),
         ({"define": {f"a{n:03}": f"a{n + 1:03}" for n in range(200)}}, "nested over 100"),
         (
-            {"define": {f"a{n}": "+".join(f"size*{n}.{k}1" for k in range(500)) for n in range(20)}},
+            {
+                "define": {
+                    f"a{n}": "+".join(f"size*{n}.{k}1" for k in range(500)) for n in range(20)
+                }
+            },
             "over 20000 operations",
         ),
     ],

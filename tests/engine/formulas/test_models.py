@@ -139,7 +139,9 @@ def test_threads_and_vector_levels_do_not_matter(method, monkeypatch):
 def test_outputs_do_not_matter_and_a_saved_result_runs_again(method, tmp_path):
     scenario = busy(150, method).replace({"replicates": 2})
     ds = zoi.simulate(scenario)
-    bare = zoi.simulate(scenario.replace({"output": {"snapshots": None, "plants": [], "totals": []}}))
+    bare = zoi.simulate(
+        scenario.replace({"output": {"snapshots": None, "plants": [], "totals": []}})
+    )
     assert_same_bits(ds, bare, bare.data_vars)
     zoi.save(ds, tmp_path / "run.nc")
     saved = zoi.open_dataset(tmp_path / "run.nc")
@@ -164,7 +166,11 @@ def test_outputs_do_not_matter_and_a_saved_result_runs_again(method, tmp_path):
             r"layers.a.weight gives -0\.\d+ for plant 0(.|\n)*distance = 1\.",
         ),
         (
-            {"layers": {"a": {"kind": "neighbours", "radius": 2, "sum": "other.size / (distance - 1)"}}},
+            {
+                "layers": {
+                    "a": {"kind": "neighbours", "radius": 2, "sum": "other.size / (distance - 1)"}
+                }
+            },
             r"sum gives inf for plant \d.* with its neighbour plant \d(.|\n)*distance = 1$",
         ),
         ({"recruitment": {"rain": 1, "establishment": "2 * size"}}, "gives 2 for a seed"),
@@ -182,6 +188,7 @@ def test_a_bad_value_stops_the_run_and_says_where_it_came_from(sections, message
     [
         ({"parameters": {"a": 1}, "define": {"b": "a"}}, "parameters.a is not used"),
         ({"layers": {"a": {"kind": "stand", "sum": 1}}}, "layers.a is not used"),
+        ({"growth": {"rate": "share"}}, "`share` is always 1"),
         ({"competition": {"kind": "vag"}}, "no formula names `share`"),
         ({"resources": {"ground": {"kind": "gradient"}}}, "no formula names `ground`"),
         ({"placement": {"kind": "grid"}, "species": {"a": {}, "b": {}}}, "stand on each other"),

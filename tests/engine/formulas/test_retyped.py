@@ -63,13 +63,17 @@ def test_each_death_rule(model, cause, built_in, retyped, method):
     expected, found = one(scenario), one(scenario, mortality=retyped)
     assert_same_stand(found, expected)
     assert sum(deaths(expected, cause)) > 5
-    assert deaths(found, "hazard" if "hazard" in retyped else "condition") == deaths(expected, cause)
+    assert deaths(found, "hazard" if "hazard" in retyped else "condition") == deaths(
+        expected, cause
+    )
 
 
 def test_a_hazard_by_size_sees_the_size_before_growth():
     scenario = stand("adler", "euler", variation={"per_plant": 0, "per_step": 0})
     expected = one(scenario, mortality={"background": 0.5, "background_exponent": -1.5})
-    assert_same_stand(one(scenario, mortality={"hazard": "0.5 * (size + step * growth)^-1.5"}), expected)
+    assert_same_stand(
+        one(scenario, mortality={"hazard": "0.5 * (size + step * growth)^-1.5"}), expected
+    )
 
 
 @methods

@@ -57,7 +57,9 @@ def test_species_that_never_meet_each_follow_their_own_rules(method):
             "mortality": {"when": "size > 4"},
         },
     }
-    scenario = custom(values, time={"method": method}, output={"totals": ["size"], "size_bins": [2, 4]})
+    scenario = custom(
+        values, time={"method": method}, output={"totals": ["size"], "size_bins": [2, 4]}
+    )
     both = one(scenario, species=own)
     for name, sections in own.items():
         rows = np.equal(KINDS, name)
@@ -147,7 +149,9 @@ def test_a_table_gives_species_names_and_parameters(tmp_path):
 
 def positions(placement, width=12, height=12):
     plot = {"width": width, "height": height}
-    ds = one(zoi.Scenario(model="custom", plot=plot, placement=placement), output={"snapshots": [0]})
+    ds = one(
+        zoi.Scenario(model="custom", plot=plot, placement=placement), output={"snapshots": [0]}
+    )
     return ds["plant_x"].values, ds["plant_y"].values
 
 

@@ -8,7 +8,6 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
-from zoi_rs.analysis.plumbing.recorded import recorded_scenario as recorded_scenario
 from zoi_rs.errors import InputError, warn
 
 

@@ -100,8 +100,14 @@ class Points:
         ]
 
     def cautions(self) -> list[str]:
-        """Name the settings that only the base scenario's kind gets, which skews a comparison."""
+        """Name the varied keys that reach no plant, and the settings that skew a comparison."""
+        species = (as_given(self.base).get("species") or {}).values()
+        own = [set(_keys(each)) if isinstance(each, dict) else set() for each in species]
         return [
+            f"Every species has its own {key}, so varying it has no effect. Vary theirs instead."
+            for key in self.design.parameters
+            if own and all(key in keys for keys in own)
+        ] + [
             f"{key} holds only for the scenario's own {section}.kind; other kinds use their "
             "defaults. To set it for all, add it to the parameters with one value."
             for section in self._swept_kinds()

@@ -76,8 +76,8 @@ def _measured(runs: list[Arrays], axes: list[_Axes], measures: dict[str, Measure
         rows = [row for row, each in enumerate(axes) if each == (schedule, species)]
         stacks = {name: np.stack([runs[row][name] for row in rows]) for name in names}
         series = {name: (_SERIES_DIMS[: stack.ndim], stack) for name, stack in stacks.items()}
-        coords = {"time": times_of(schedule, schedule.record_steps), "species": list(species)}
-        ds = xr.Dataset(series, {dim: labels for dim, labels in coords.items() if len(labels)})
+        ds = xr.Dataset(series, {"time": times_of(schedule, schedule.record_steps)})
+        ds = ds.assign_coords(species=list(species)) if "species" in ds.dims else ds
         for name, values in measure_points(ds, measures).items():
             found.setdefault(name, np.empty(len(runs), values.dtype))[rows] = values
     return found

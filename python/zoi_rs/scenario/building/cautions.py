@@ -53,9 +53,14 @@ def _unused(scenario: Scenario) -> list[str]:
         key
         for each in everyone
         for name, key in own_names(scenario, each)
-        if name not in used and (name in each.parameters or name in (scenario.layers or ()))
+        # An idle formula or state may be kept for output. A number would be a slip.
+        if name not in used and not isinstance(each.define.get(name), str)
+        if name not in (scenario.state or ())
     ]
     notes = [f"{key} is not used by any formula, so it has no effect." for key in idle]
+    is_blank = scenario.model == "custom" and not as_given(scenario).get("competition")
+    if is_blank and "share" in used and all(each.growth.kind == "formula" for each in everyone):
+        notes.append("`share` is always 1, since the scenario has no `competition`.")
     if any(each.mortality.min_share for each in everyone):
         used.add("share")
     for key, name, is_set in (

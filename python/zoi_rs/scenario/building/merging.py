@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from zoi_rs.errors import ScenarioError
+from zoi_rs.errors import ScenarioError, suggest
 from zoi_rs.scenario.building.presets import DEFAULT_MODEL, PRESETS
 from zoi_rs.scenario.limits import MAX_NESTING
 from zoi_rs.scenario.sections.clock import whole_steps
@@ -199,11 +199,23 @@ def _index(items: list[Any], path: tuple[str, ...], key: str) -> int:
     return int(key)
 
 
+def _check_species(species: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+    """A slip in a dotted key must not add a species."""
+    for key in changes:
+        section, *names = str(key).split(".")
+        if section == "species" and species and len(names) > 1 and names[0] not in species:
+            raise ScenarioError(
+                f"{key}: there is no species '{names[0]}'. {suggest(names[0], species)} "
+                f"To add one, set species.{names[0]} as a whole."
+            )
+
+
 def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return `given` with dotted keys set. A mapping as a value changes the keys that it holds."""
     changed: dict[str, Any] = plain(given)
     if isinstance(changed.get("species"), dict):
         changed["species"] = {str(name): own for name, own in changed["species"].items()}
+        _check_species(changed["species"], changes)
     flat = _flattened(plain(changes))
     # A new model or kind resets what is below it, so it goes first.
     flat.sort(key=lambda change: (change[0] != ("model",), masked(change[0])[-1] != "kind"))

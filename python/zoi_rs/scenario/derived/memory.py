@@ -73,8 +73,9 @@ def _kept_bytes(scenario: Scenario) -> float:
     columns = 2 + len(scenario.output.plants or ()) + (plain_geometry(scenario) is None)
     text = sum(4 * max(map(len, each), default=0) for each in (names, mapped_stems(scenario).label))
     kept = _BYTES_PER_KEPT_PLANT + text + 24 * has_recruitment(scenario) + 8 * columns * snapshots
-    # Joining rows briefly holds one column twice.
-    return 1.5 * kept if snapshots else 0
+    # Joining replicates, or making room for births, briefly holds one column twice.
+    is_copied = scenario.replicates > 1 or has_recruitment(scenario)
+    return kept * (1.5 if is_copied else 1) if snapshots else 0
 
 
 def needed_bytes(scenario: Scenario, threads: int) -> dict[str, float]:

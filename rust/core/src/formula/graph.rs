@@ -165,7 +165,7 @@ impl Graph {
 
     pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
         match (operation, self.constant(a), self.constant(b)) {
-            (Binary::Power, Some(a), Some(b)) if !a.is_nan() && !b.is_nan() => {
+            (Binary::Power, Some(a), Some(b)) if a.is_finite() && b.is_finite() => {
                 self.number(libm::pow(a, b))
             }
             (_, Some(a), Some(b)) => {

@@ -126,7 +126,7 @@ impl<'a> Names<'a> {
             let mut links: Vec<&str> = links.map(|name| name.trim_start_matches('_')).collect();
             links.dedup();
             links.resize(links.len().max(2), links[0]);
-            let circle = links.join(" -> ");
+            let (name, circle) = (links[0], links.join(" -> "));
             let problem = format!("'{name}' is not known yet: it depends on itself in a circle");
             return Mistake::at(span, format!("{problem}, {circle}. Keep past values in `state`."));
         }

@@ -4,6 +4,8 @@ VENV := .venv
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 BIN := $(VENV)/bin
+# Without bytecode, every command that a test or benchmark starts would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
 .PHONY: demo test test-rust test-arm lint lint-rust lint-python format docs bench wheel clean

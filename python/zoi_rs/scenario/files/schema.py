@@ -2,7 +2,19 @@
 
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
 from zoi_rs.scenario.model import Scenario
+from zoi_rs.scenario.sections.descriptions import descriptions
+
+
+class _Described(GenerateJsonSchema):
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        made = super().model_schema(schema)
+        for key, text in descriptions(schema["cls"]).items():
+            made["properties"][key]["description"] = text
+        return made
 
 
 def _as_written(node: Any) -> Any:
@@ -22,7 +34,7 @@ def _as_written(node: Any) -> Any:
 def json_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        **_as_written(Scenario.model_json_schema()),
+        **_as_written(Scenario.model_json_schema(schema_generator=_Described)),
         "title": "zoi-rs scenario",
         "description": "A preset, named by `model`, and the settings that differ from it.",
     }

@@ -26,9 +26,7 @@ MAX_SIZE = 1e100
 class Section(BaseModel):
     """Frozen settings that refuse unknown keys."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

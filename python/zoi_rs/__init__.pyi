@@ -39,6 +39,8 @@ from .experiments.sensitivity.regression import response_surface as response_sur
 from .experiments.sweeps import point_scenario as point_scenario
 from .experiments.sweeps import sweep as sweep
 from .experiments.unfinished import open_checkpoint as open_checkpoint
+from .explorer.launch import Explorer as Explorer
+from .explorer.launch import explore as explore
 from .fielddata.reader import read_table as read_table
 from .fitting.nord_larsen.growth import GrowthFit as GrowthFit
 from .fitting.nord_larsen.growth import fit_asymmetric_growth as fit_asymmetric_growth

@@ -17,6 +17,7 @@ _COMMANDS = (
     "init",
     "check",
     "simulate",
+    "explore",
     "summary",
     "plot",
     "export",

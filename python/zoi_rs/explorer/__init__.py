@@ -1,0 +1,1 @@
+"""The live explorer. Only `page` and `server` need Bokeh."""

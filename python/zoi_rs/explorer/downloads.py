@@ -1,0 +1,60 @@
+"""The files that the page offers."""
+
+import tempfile
+from pathlib import Path
+from typing import Literal
+
+from matplotlib.figure import Figure
+
+from zoi_rs.dataset.netcdf import save
+from zoi_rs.explorer.notes import noting
+from zoi_rs.explorer.runs import Progress, Run, simulated
+from zoi_rs.plots import style
+from zoi_rs.plots.stands.accessor import StandPlots
+
+What = Literal["scenario", "result", "figure"]
+_SUFFIXES = {"scenario": ".yaml", "result": ".nc", "figure": ".png"}
+
+
+def file_of(
+    what: What, run: Run, frame: int, pinned: Run | None, progress: Progress
+) -> tuple[str, bytes]:
+    """Return a file's name and content."""
+    doing, result = f"Preparing the {what}", run.result
+    progress(doing, 0)
+    if what == "result" and result is None:
+        result = simulated(run.scenario, doing, progress)
+    # Neither NetCDF nor matplotlib may be used by two threads at once, and `noting` takes turns.
+    with noting(), tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, what + _SUFFIXES[what])
+        if what == "scenario":
+            file.write_bytes(run.draft.portable(run.scenario).encode())
+        elif what == "figure":
+            style.save_figure(figure_of(run, frame, pinned), file)
+        elif result is not None:
+            save(result, file)
+        return run.draft.name + file.suffix, file.read_bytes()
+
+
+def figure_of(run: Run, frame: int, pinned: Run | None) -> Figure:
+    """Draw the page's four panels for print. Pyplot is avoided, as it needs the main thread."""
+    width, height = style.PANEL_INCHES
+    figure = Figure((2.2 * width, 2.2 * height), layout="constrained")
+    stand, thinning, sizes, inequality = axes = figure.subplots(2, 2).ravel()
+    for ax in axes:
+        style.dress(ax)
+    time = float(run.frames.times[frame])
+    mapped, every = StandPlots(run.frames.ds), StandPlots(run.stands)
+    mapped.stand_map(time=time, ax=stand)
+    mapped.size_distribution(times=time, ax=sizes)
+    every.thinning(ax=thinning)
+    every.inequality(ax=inequality)
+    if pinned is not None:
+        for ax, curve in (
+            (thinning, pinned.curves.thinning),
+            (inequality, pinned.curves.inequality),
+        ):
+            ax.plot(curve.x, curve.y, color=style.COLOURS[4], label="Pinned run")
+            ax.autoscale(axis="y")
+            style.legend(ax)
+    return figure

@@ -1,0 +1,82 @@
+import math
+
+import pytest
+
+import zoi_rs as zoi
+from zoi_rs.explorer.controls import as_typed, change_for, controls_of, differences, from_typed
+from zoi_rs.scenario.files import bundled
+
+MIXTURE = {
+    "model": "custom",
+    "parameters": {"rate": 1, "stress": -0.5, "luck": {"kind": "normal", "mean": 1, "sd": 0.1}},
+    "layers": {"light": {"kind": "vag", "radius": "sqrt(size)", "asymmetry": math.inf}},
+    "growth": {"rate": "rate * light * luck + stress"},
+    "species": {
+        "Q. robur": {"parameters": {"rate": 2}, "placement": {"count": 30}},
+        "ash": {"parameters": {"rate": 3}},
+    },
+}
+
+
+def by_key(scenario):
+    return {".".join(control.key): control for control in controls_of(scenario)}
+
+
+def test_controls_come_from_the_scenario():
+    controls = by_key(zoi.load_scenario("i2_g4"))
+    assert controls["competition.asymmetry"].span == (0, 2, 0.02)
+    assert "largest takes all" in controls["competition.asymmetry"].description
+    assert controls["mortality.contact"].value is True
+    assert controls["plot.boundary"].choices == ("torus", "open")
+    assert {"inhibition", "thomas"} <= set(controls["placement.kind"].choices)
+    assert "stem_map" not in controls["placement.kind"].choices
+    assert controls["time.end"].span.step % 5 == 0
+    assert controls["seed"].span is None
+
+
+def test_users_parameters_and_species_get_controls_unless_they_would_do_nothing():
+    scenario = zoi.Scenario.from_dict(MIXTURE)
+    controls = by_key(scenario)
+    assert next(iter(controls)) == "parameters.stress"
+    assert controls["parameters.stress"].span[:2] == (-1, 1)
+    assert controls["growth.rate"].value == "rate * light * luck + stress"
+    assert {"parameters.luck.sd", "layers.light.asymmetry", "placement.count"} <= set(controls)
+    assert not {"parameters.rate", "competition.kind", "species.ash.placement.count"} & set(
+        controls
+    )
+    key = controls["species.Q. robur.parameters.rate"].key
+    changed = scenario.replace(change_for(scenario, key, 2.5))
+    assert [own.parameters["rate"] for own in changed.species.values()] == [2.5, 3]
+    assert differences(scenario, changed) == ["species.Q. robur.parameters.rate 2"]
+
+
+@pytest.mark.parametrize("name", ["i2_g4", "adler", "managed_thinning", "uneven_ground", "fon"])
+def test_no_end_of_a_slider_is_outside_its_keys_range(name):
+    scenario = zoi.load_scenario(name)
+    for control in controls_of(scenario):
+        for end in control.span[:2] if control.span else ():
+            value = from_typed(f"{end:.12g}")
+            try:
+                changed = scenario.replace(change_for(scenario, control.key, value))
+            except zoi.ScenarioError as error:
+                # Settings may still disagree with each other.
+                assert f", not {value}" not in str(error)  # noqa: PT017
+            else:
+                assert by_key(changed)[".".join(control.key)].value == value
+
+
+@pytest.mark.parametrize("name", bundled.names())
+def test_every_slider_holds_its_value(name):
+    for control in controls_of(zoi.load_scenario(name)):
+        if control.span and control.value != math.inf:
+            assert control.span.start <= control.value <= control.span.end, control
+
+
+def test_an_earlier_end_drops_later_snapshots():
+    adler = zoi.load_scenario("adler")
+    assert adler.replace(change_for(adler, ("time", "end"), 3)).output.snapshots == (0, 1.5)
+
+
+@pytest.mark.parametrize("value", [0.1 + 0.2, 2**64 - 1, math.inf, 1e-30, 5.0, "0.1 * size"])
+def test_a_box_gives_back_what_it_shows(value):
+    assert from_typed(as_typed(value)) == value

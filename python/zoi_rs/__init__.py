@@ -1,4 +1,4 @@
-"""Plant competition, self-thinning and size inequality in even-aged stands.
+"""Plant competition, self-thinning and size inequality.
 
 The names in ``__all__`` are the public interface. Submodules are private.
 """

@@ -63,7 +63,7 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Simulate plant competition, self-thinning and size inequality in even-aged stands.
+    """Simulate plant competition, self-thinning and size inequality.
 
     Start with: zoi-rs init i2_g4 && zoi-rs simulate i2_g4.yaml
     """

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from zoi_rs.explorer.drafts import Key, section_at
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.model import as_given
+from zoi_rs.scenario.sections.descriptions import descriptions
 from zoi_rs.scenario.sections.fields import Section
 from zoi_rs.scenario.sections.tables import TableSection
 
@@ -109,9 +110,10 @@ def _kinds(field: FieldInfo | None) -> list[str]:
     ]
 
 
-def _below(key: Key, value: Any, field: FieldInfo | None, scenario: Scenario) -> Iterator[Control]:
+def _below(
+    key: Key, value: Any, field: FieldInfo | None, scenario: Scenario, description: str = ""
+) -> Iterator[Control]:
     """Yield the controls for a setting. Entries of dicts and lists have no field."""
-    description = (field and field.description) or ""
     if isinstance(value, Section):
         for name, own in type(value).model_fields.items():
             inner = getattr(value, name)
@@ -120,7 +122,8 @@ def _below(key: Key, value: Any, field: FieldInfo | None, scenario: Scenario) ->
                     choices = tuple(dict.fromkeys([*kinds, inner]))
                     yield Control((*key, name), inner, type(value).__doc__ or "", choices)
             elif name not in ("values", "read", "origin"):
-                yield from _below((*key, name), inner, own, scenario)
+                meaning = descriptions(type(value)).get(name, "")
+                yield from _below((*key, name), inner, own, scenario, meaning)
     elif isinstance(value, dict):
         for name, inner in value.items():
             yield from _below((*key, name), inner, None, scenario)

@@ -71,6 +71,7 @@ class _Trajectory:
 class Charts:
     def __init__(self) -> None:
         self._thinning = _Trajectory(_figure("Self-thinning", x_axis_type="log", y_axis_type="log"))
+        self._thinning.plot.xaxis.ticker.desired_num_ticks = 4
         self._line = _points()
         self._thinning.plot.line("x", "y", source=self._line, color="black", line_dash=[5, 3])
         self._inequality = _Trajectory(
@@ -98,7 +99,7 @@ class Charts:
         self._thinning.show(curves.thinning, alike.curves.thinning if alike else None)
         self._inequality.show(curves.inequality, pinned.curves.inequality if pinned else None)
         self._line.data = dict(zip("xy", curves.line, strict=True))
-        title = f"Self-thinning: {_slope(run)}" + (f" (pinned: {_slope(alike)})" if alike else "")
+        title = f"Thinning slope: {_slope(run)}" + (f" (pinned {_slope(alike)})" if alike else "")
         plot.title.text = title
         plot.xaxis.axis_label = (
             "Effective density (m⁻²), as no plant dies" if curves.is_effective else "Density (m⁻²)"
@@ -137,4 +138,4 @@ class Charts:
 
 def _slope(run: Run) -> str:
     slope = run.curves.slope
-    return "none" if math.isnan(slope) else f"slope {slope:.2f}".replace("-", "−")
+    return "none" if math.isnan(slope) else f"{slope:.2f}".replace("-", "−")

@@ -22,7 +22,7 @@ from bokeh.plotting import figure
 from matplotlib.colors import to_hex
 
 from zoi_rs.explorer.frames import Frames
-from zoi_rs.explorer.page.text import GREY, keyed, text_box, with_unit
+from zoi_rs.explorer.page.text import BORDER, GREY, keyed, text_box, with_unit
 from zoi_rs.explorer.runs import Run
 from zoi_rs.plots.stands import trajectories
 from zoi_rs.plots.style import BLUE
@@ -93,8 +93,7 @@ class StandMap:
             sizing_mode="stretch_both",
             x_axis_label="x (m)",
             y_axis_label="y (m)",
-            outline_line_color="white",
-            outline_line_width=3,
+            outline_line_color=BORDER,
             css_classes=["map"],
         )
         plot.toolbar.update(logo=None, autohide=True)

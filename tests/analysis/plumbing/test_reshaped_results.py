@@ -27,6 +27,7 @@ OTHERS = {
 }
 JOINS = {
     "new dimension": lambda a, b: joined([a, b], "site"),
+    "as species": lambda a, b: joined([a, b], pd.Index(["oak", "ash"], name="species")),
     "replicates": lambda a, b: joined([a, b], "replicate"),
     "renumbered": lambda a, b: joined([a, b], "replicate").assign_coords(replicate=range(4)),
     "one of each": lambda a, b: joined([a.sel(replicate=[0]), b.sel(replicate=[1])], "replicate"),
@@ -148,3 +149,9 @@ def test_pandas_missing_values_are_skipped_in_any_container(dtype):
     for sizes in (column, column.values, column.to_frame(), pd.Index(column), column.tolist()):
         for statistic in (zoi.gini, zoi.cv, zoi.skewness, zoi.effective_number):
             assert statistic(sizes) == statistic([1, 2, 7])
+
+
+def test_converted_sizes_still_say_that_plants_were_born():
+    ds = zoi.simulate(BASE.replace({"recruitment.rain": 0.01}))
+    with pytest.warns(zoi.ZoiWarning, match="assumes one cohort"):
+        ds.zoi.convert_sizes(1, 2)

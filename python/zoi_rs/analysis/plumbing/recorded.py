@@ -45,6 +45,8 @@ def _signs_of_joining(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]
     levels = dict(design.get("parameters", {})) if design.get("design") == "factorial" else {}
     levels |= {"variant": design["variants"]} if design.get("variants") else {}
     own = {*RUN_DIMENSIONS, *levels, *(["sample", "pattern"] if design else [])}
+    if "long_name" not in getattr(ds.coords.get("species"), "attrs", ()):
+        own.discard("species")  # the user's own, as when runs of single species are joined
     for dim, size in ds.sizes.items():
         if dim not in own and size > 1:
             yield f"it has the dimension '{dim}'"

@@ -77,4 +77,5 @@ def convert_sizes(
         density = density.where((density > 0) | (stand["count"].variable == 0))
         density.attrs = ds["density"].attrs
         stand["density"] = density
+    result_arrays.warn_of_births(ds, "A peak or thinning line from converted sizes")
     return stand.rename(snapshot="time")

@@ -20,7 +20,7 @@ parameters:   # a fit estimates these; `sd` says how far from `value` each may p
   death_by_size: {kind: free, value: 0, sd: 0.7}
 
 layers:
-  light: {kind: vag, radius: zone_radius * (size / 20)^zone_power, weight: (size / 20)^asymmetry, grid: 12}
+  light: {kind: vag, radius: zone_radius * (size / 20)^zone_power, weight: (size / 20)^asymmetry}
   stocking: {kind: stand, sum: stem_area}                # basal area: cm²/m² is m²/ha
   larger: {kind: stand, sum: stem_area, larger: size}    # that of larger trees
   weighted: {kind: stand, sum: stem_area * size}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 from scipy import sparse
@@ -15,12 +15,13 @@ from zoi_rs.forecasting.estimation.intervals import Indices
 from zoi_rs.scenario.sections.parameters import FreeParameter
 
 Values = dict[str, Floats]
+Coarse = Literal["held", "quick", "careful"]
 _MOST_ITERATIONS = 40
-_MOST_HALVINGS = 12
-# In units of log-likelihood. The estimate is then within a third of a standard error.
-_NEGLIGIBLE_GAIN = 0.05
-# Sampled zones change in small jumps, which a difference must step over.
-_COARSE, _FINE = 0.04, 1e-6
+# In units of log-likelihood.
+_NEGLIGIBLE_GAIN = 0.01
+# Sampled zones change in small jumps, which a search cannot resolve and a slope must step over.
+_ROUGHNESS = 0.3
+_COARSE, _FINE = 0.06, 1e-6
 
 
 class Family(Protocol):
@@ -82,6 +83,8 @@ class Search:
             for u in unknowns.values()
         ]
         self._centre, self.prior_sd, self.low, self.high = np.repeat(limits, counts, axis=0).T
+        self._is_coarse = np.repeat([each.is_coarse for each in unknowns.values()], counts)
+        self._is_log = np.repeat([each.law.log for each in unknowns.values()], counts)
         self.point = self._centre.copy()
 
     def values(self, point: Floats | None = None) -> Values:
@@ -91,18 +94,26 @@ class Search:
     def mean(self, point: Floats | None = None) -> Floats:
         return self._predict(self.values(point))
 
-    def slopes(self, mean: Floats, all_move: bool = True) -> sparse.csr_array:
+    def slopes(self, mean: Floats, coarse: Coarse = "careful") -> sparse.csr_array:
         """Return each row's derivatives. All values of one unknown are moved at once."""
         blocks = {}
         # Fine ones first, while the layers at this point are still at hand.
         for name, unknown in sorted(self.unknowns.items(), key=lambda item: item[1].is_coarse):
-            own, moved = self.slots[name], self.point.copy()
-            move = (_COARSE if unknown.is_coarse else _FINE) * unknown.magnitude
-            move = np.minimum(move, (self.high - self.low)[own] / 2)
-            move = np.where(moved[own] + move > self.high[own], -move, move)
-            moved[own] += move
-            is_held = unknown.is_coarse and not all_move
-            slope = (0 if is_held else self.mean(moved) - mean) / move[unknown.slot]
+            own, move = self.slots[name], np.zeros(len(self.point))
+            move[own] = (_COARSE if unknown.is_coarse else _FINE) * unknown.magnitude
+            if unknown.is_coarse and coarse == "careful":
+                # The jumps in a short difference would pass for information.
+                moved, start = (
+                    np.clip(self.point + n * move, self.low, self.high) for n in (2, -2)
+                )
+                change = self.mean(moved) - self.mean(start)
+            else:
+                move = np.minimum(move, (self.high - self.low) / 2)
+                start = self.point
+                moved = np.where(start + move > self.high, start - move, start + move)
+                is_held = unknown.is_coarse and coarse == "held"
+                change = 0 * mean if is_held else self.mean(moved) - mean
+            slope = change / (moved - start)[own][unknown.slot]
             places = np.arange(len(mean)), unknown.slot
             blocks[name] = sparse.csr_array((slope, places), shape=(len(mean), unknown.count))
         return sparse.hstack([blocks[name] for name in self.unknowns], format="csr")
@@ -120,34 +131,43 @@ class Search:
 
         Unless `all_move`, coarse unknowns, which are slow, stay at their starting values.
         """
-        mean = self.mean()
+        is_rough = all_move and self._is_coarse.any()
+        negligible, mean = _ROUGHNESS if is_rough else _NEGLIGIBLE_GAIN, self.mean()
         for _ in range(_MOST_ITERATIONS):
-            slopes, weights = self.slopes(mean, all_move), family.weights(mean)
+            slopes, weights = (
+                self.slopes(mean, "quick" if all_move else "held"),
+                family.weights(mean),
+            )
             score = slopes.T @ (weights * (family.observed - mean))
-            score -= (self.point - self._centre) / self.prior_sd**2
-            root = cholesky(self._information(slopes, weights))
+            pull = (self._centre - self.point) / self.prior_sd**2
+            score += pull
+            # A logarithm on its way to minus infinity curves more than its slopes show.
+            bend = np.diag(self._is_log * np.maximum(pull, 0))
+            root = cholesky(self._information(slopes, weights) + bend)
             target = solve_triangular(root, score, trans="T")
             room = self.low - self.point, self.high - self.point
-            step = lsq_linear(root, target, room, method="bvls").x
+            step = lsq_linear(root, target, room, method="bvls").x * (all_move | ~self._is_coarse)
             before = self._loss(family, self.point, mean)
-            is_last = score @ step - np.sum((root @ step) ** 2) / 2 < _NEGLIGIBLE_GAIN
-            for halvings in range(1 if is_last else _MOST_HALVINGS):
-                trial = np.clip(self.point + step / 2**halvings, self.low, self.high)
-                try:
-                    trial_mean = self.mean(trial)
-                except (ScenarioError, SimulationError):
-                    continue
-                with np.errstate(all="ignore"):
-                    gain = before - self._loss(family, trial, trial_mean)
-                if gain > 0:
-                    self.point, mean = trial, trial_mean
-                    is_last |= gain < _NEGLIGIBLE_GAIN / 5
-                    break
-            else:
-                return True
-            if is_last:
+            while not (better := self._improved(family, self.point + step, before)):
+                step /= 2
+                if not score @ step > negligible:
+                    return True
+            self.point, mean, after = better
+            if before - after < negligible:
                 return True
         return False
+
+    def _improved(
+        self, family: Family, point: Floats, before: float
+    ) -> tuple[Floats, Floats, float] | None:
+        point = np.clip(point, self.low, self.high)
+        try:
+            mean = self.mean(point)
+        except (ScenarioError, SimulationError):
+            return None
+        with np.errstate(all="ignore"):
+            loss = self._loss(family, point, mean)
+        return (point, mean, loss) if loss < before else None
 
     def covariances(
         self, family: Family, mean: Floats, slopes: sparse.csr_array, tree: Indices

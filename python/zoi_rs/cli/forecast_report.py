@@ -49,7 +49,8 @@ def print_forecast(title: str, table: "pd.DataFrame", sign: str = "") -> None:
 
 
 def scores_as_data(scores: "pd.DataFrame") -> dict[str, Any]:
-    return {"scores": scores.reset_index().to_dict("records"), **scores.attrs}
+    details = {str(name): value for name, value in scores.attrs.items()}
+    return {"scores": scores.reset_index().to_dict("records"), **details}
 
 
 def print_scores(scores: "pd.DataFrame") -> None:

@@ -57,6 +57,7 @@ class StandModel:
         self.in_layers = self._names_in(" ".join([*self.layers, *used & {"share"}]))
         self.surroundings = [*self.layers, *sorted(used & _OF_THE_STAND)]
         self.fixed, self.free = _parameters(scenario, used)
+        self.fitted_layers = [n for n in self.surroundings if self._names_in(n) & self.free.keys()]
 
     def _names_in(self, formula: str) -> set[str]:
         """Return the names on which a formula rests, through definitions and layers."""
@@ -122,6 +123,8 @@ def _growth_formula(scenario: Scenario) -> str:
             "A model to fit needs `growth: {kind: formula}`, in cm of diameter a year. "
             f"For a start, run: zoi-rs init {DEFAULT_MODEL}"
         )
+    if any(EXPECTED_GROWTH in (own or ()) for own in (scenario.parameters, scenario.define)):
+        raise ScenarioError(f"A fit needs the name '{EXPECTED_GROWTH}' for itself. Rename yours.")
     for section in ("state", "species", "recruitment"):
         if getattr(scenario, section):
             raise ScenarioError(f"A model to fit cannot have a `{section}` section. Remove it.")

@@ -1,5 +1,7 @@
 """A forecast's totals, with their bands."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -34,7 +36,7 @@ def forecast_summary(ds: xr.Dataset, less: xr.Dataset | None = None) -> pd.DataF
                 "To subtract forecasts, give both the same seed, times and replicates."
             )
         totals = totals - others
-    columns = {}
+    columns: dict[str, Any] = {}
     for name, (variable, _) in QUANTITIES.items():
         values = totals[variable].transpose("replicate", "time").to_pandas()
         low, high = np.asarray(values.quantile(list(BAND)))

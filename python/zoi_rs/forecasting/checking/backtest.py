@@ -37,7 +37,6 @@ class _HeldOut:
     hectares: float
     times: Floats
     trees: np.ndarray
-    start: Floats
     diameter: Floats
     is_felled: Mask
     is_scored: Mask
@@ -56,17 +55,17 @@ class _Forecast:
     basal_area_band: Floats | None = None
 
 
-def usual_split(census: Census) -> dict[str, float]:
+def _usual_split(census: Census, whole: list[History]) -> dict[str, float]:
     """Hold out the last third of each plot's censuses, but fit at least two."""
     ends = dict.fromkeys(census.plots, float(census.records["time"].max()))
-    for history in histories(census):
+    for history in whole:
         count = len(history.times)
         ends[history.name] = float(history.times[max(count - max(count // 3, 1), 2) - 1])
     return ends
 
 
-def can_be_checked(census: Census) -> bool:
-    return any(len(history.times) > 2 for history in histories(census))
+def can_be_checked(plots: list[History]) -> bool:
+    return any(len(history.times) > 2 for history in plots)
 
 
 def _held_out(fit: StandFit, whole: list[History]) -> list[_HeldOut]:
@@ -80,6 +79,8 @@ def _held_out(fit: StandFit, whole: list[History]) -> list[_HeldOut]:
         if not (later.any() and is_scored.any()):
             continue
         start, first = early.diameter[-1, stands], int(np.argmax(later))
+        diameter = np.where(columns >= 0, history.diameter[later][:, columns], np.nan)
+        is_felled = np.vstack([history.is_felled[:first].any(axis=0), history.is_felled[later]])
         found.append(
             _HeldOut(
                 number,
@@ -87,13 +88,8 @@ def _held_out(fit: StandFit, whole: list[History]) -> list[_HeldOut]:
                 estimates.frames[number].hectares,
                 np.append(early.times[-1], history.times[later]),
                 trees,
-                start,
-                np.vstack(
-                    [start, np.where(columns >= 0, history.diameter[later][:, columns], np.nan)]
-                ),
-                np.vstack([history.is_felled[:first].any(axis=0), history.is_felled[later]])[
-                    :, columns
-                ],
+                np.vstack([start, diameter]),
+                is_felled[:, columns] & (columns >= 0),
                 is_scored,
             )
         )
@@ -121,7 +117,7 @@ def _ours(fit: StandFit, plot: _HeldOut, **run: Any) -> _Forecast:
 
 
 def _theirs(rival: Rival, plot: _HeldOut) -> _Forecast:
-    diameter, alive = plot.start, np.ones(len(plot.start))
+    diameter, alive = plot.diameter[0], np.ones(len(plot.trees))
     areas = [basal_area(diameter, plot.hectares)]
     for is_felled, years in zip(plot.is_felled, np.diff(plot.times), strict=False):
         alive = alive * ~is_felled
@@ -139,7 +135,7 @@ def _gini(diameter: Floats, alive: Floats) -> float:
 def _inside(values: Floats, band: Floats | None) -> Floats:
     if band is None:
         return np.full(len(values), np.nan)
-    return ((band[0] <= values) & (values <= band[1])).astype(float)
+    return np.asarray((band[0] <= values) & (values <= band[1]), dtype=float)
 
 
 def _scores(plots: list[_HeldOut], forecasts: list[_Forecast]) -> dict[str, float]:
@@ -180,9 +176,9 @@ def _course(plot: _HeldOut, forecasts: dict[str, _Forecast]) -> dict[str, Any]:
     }
 
 
-def verdict(errors: "pd.Series[float]") -> str:
+def _verdict(errors: "pd.Series[float]") -> str:
     """Say in a sentence who came closest."""
-    best = errors.drop(OURS).idxmin()
+    best = str(errors.drop(OURS).idxmin())
     ours, theirs = f"{errors[OURS]:.3g}", f"{errors[best]:.3g}"
     if errors[best] < errors[OURS]:
         return (
@@ -225,9 +221,9 @@ def backtest(
     Its `attrs` hold the `verdict` in words, `until`, the `seed` and each plot's `basal_area`.
     """
     whole = histories(checked_census(census))
-    if not can_be_checked(census):
+    if not can_be_checked(whole):
         raise InputError("A backtest needs three censuses of a plot: two to fit, and one to test.")
-    ends = usual_split(census) if until is None else last_times(census, until)
+    ends = _usual_split(census, whole) if until is None else last_times(census, until)
     if not any(history.times[-1] > ends[history.name] + SAME_TIME for history in whole):
         latest = max(history.times[-1] for history in whole)
         raise InputError(f"No census is left to test after until. The last is at {latest:g}.")
@@ -244,7 +240,7 @@ def backtest(
     rows = {name: _scores(plots, [each[name] for each in by_plot]) for name in by_plot[0]}
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     scores.attrs = {
-        "verdict": verdict(scores["rmse"]),
+        "verdict": _verdict(scores["rmse"]),
         "until": {plot.name: float(plot.times[0]) for plot in plots},
         "seed": run["seed"],
         "basal_area": [_course(*each) for each in zip(plots, by_plot, strict=True)],

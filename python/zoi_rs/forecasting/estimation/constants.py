@@ -35,7 +35,8 @@ def unknowns_of(model: StandModel, rows: Intervals, names: Collection[str]) -> d
     return {
         name: Unknown(
             law,
-            *((rows.plot, plots) if law.per == "plot" else (0 * rows.plot, 1)),
+            slot=rows.plot * (law.per == "plot"),
+            count=plots if law.per == "plot" else 1,
             is_coarse=name in model.in_layers,
         )
         for name, law in model.free.items()
@@ -44,9 +45,14 @@ def unknowns_of(model: StandModel, rows: Intervals, names: Collection[str]) -> d
 
 
 def constants_of(
-    search: Search, plain: Floats, covariance: Floats, names: Sequence[str], plots: Sequence[str]
+    search: Search,
+    plain: Floats,
+    covariance: Floats,
+    names: Sequence[str],
+    plots: Sequence[str],
+    idle: Collection[str] = (),
 ) -> Constants:
-    """`plain` says what the data determine, and `covariance` how well."""
+    """`plain` says what the data determine, and `covariance` how well. The `idle` have no effect."""
     values, point = search.values(), search.point
     is_inside = ~np.isclose(point, search.low) & ~np.isclose(point, search.high)
     is_narrowed = np.sqrt(np.diag(plain)) < _NARROWED * search.prior_sd
@@ -56,7 +62,8 @@ def constants_of(
     rows, drawn, held = [], [], []
     for name in names:
         unknown, own = search.unknowns[name], search.slots[name]
-        for slot, is_determined in enumerate((is_inside & is_narrowed)[own]):
+        is_known = (is_inside & is_narrowed)[own] & (name not in idle)
+        for slot, is_determined in enumerate(is_known):
             rows.append(
                 {
                     "name": name,

@@ -39,7 +39,9 @@ def fit_deaths(
 
     def chance(values: Values) -> Floats:
         hazard = rows.evaluate("hazard", of_growth | values, expected)
-        return np.clip(-np.expm1(-hazard * rows.years), _NEARLY_NEVER, 1 - _NEARLY_NEVER)
+        return np.asarray(
+            np.clip(-np.expm1(-hazard * rows.years), _NEARLY_NEVER, 1 - _NEARLY_NEVER)
+        )
 
     search, fates = Search(unknowns, chance), _Fates(rows.deaths)
     search.climb(fates)

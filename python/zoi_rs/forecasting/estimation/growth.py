@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -77,6 +78,13 @@ def _typical_growth(rows: Intervals) -> float:
     return typical
 
 
+def _is_closer(family: _Increments, rows: Intervals, mean: Floats, other: Floats) -> bool:
+    """Say whether `mean` fits better by two standard errors, with trees as the units."""
+    squares = (family.observed - other) ** 2 - (family.observed - mean) ** 2
+    gains = np.bincount(rows.tree, family.weights((mean + other) / 2) * squares)
+    return bool(gains.sum() > 2 * np.linalg.norm(gains))
+
+
 def fit_growth(model: StandModel, rows: Intervals, plots: Sequence[str]) -> GrowthEstimate:
     typical, unknowns = _typical_growth(rows), unknowns_of(model, rows, model.in_growth)
     names = list(unknowns)
@@ -84,8 +92,8 @@ def fit_growth(model: StandModel, rows: Intervals, plots: Sequence[str]) -> Grow
     period = FreeParameter(kind="free", value=1, log=True, sd=_PERIOD_SD * math.sqrt(len(plots)))
     unknowns[_PERIOD] = Unknown(period, rows.interval, rows.count)
 
-    def predict(values: Values) -> Floats:
-        formula = rows.evaluate("growth", {name: values[name] for name in names})
+    def predict(values: Values, is_levelled: bool = False) -> Floats:
+        formula = rows.evaluate("growth", {name: values[name] for name in names}, None, is_levelled)
         return np.asarray(formula * values[_PERIOD][rows.interval])
 
     search, mean = Search(unknowns, predict), rows.mean_by_interval(rows.growth)
@@ -96,9 +104,18 @@ def fit_growth(model: StandModel, rows: Intervals, plots: Sequence[str]) -> Grow
         has_converged = search.climb(family, all_move=passes > 0)
         mean = search.mean()
 
+    # If the fitted layers explain nothing, any zone would do, however sharp the best one looks.
+    levelled = Search(unknowns, partial(predict, is_levelled=True))
+    levelled.point = search.point
+    levelled.climb(family, all_move=False)
+    is_idle = not _is_closer(family, rows, mean, levelled.mean())
     slopes = search.slopes(mean)
     constants = constants_of(
-        search, *search.covariances(family, mean, slopes, rows.tree), names, plots
+        search,
+        *search.covariances(family, mean, slopes, rows.tree),
+        names,
+        plots,
+        model.in_layers if is_idle else (),
     )
     leverage = []
     for plot in range(len(plots)):

@@ -76,13 +76,22 @@ class Intervals:
         return np.asarray((sums / np.maximum(counts, 1))[self.interval])
 
     def evaluate(
-        self, rule: str, constants: Mapping[str, Floats], expected: Floats | None = None
+        self,
+        rule: str,
+        constants: Mapping[str, Floats],
+        expected: Floats | None = None,
+        is_levelled: bool = False,
     ) -> Floats:
-        """Return "growth" or "hazard". A constant has one value, or one for each plot."""
+        """Return "growth" or "hazard". A constant has one value, or one for each plot.
+
+        If `is_levelled`, all trees of an interval have the mean of each layer that is fitted.
+        """
         given = {name: v[self.plot] if len(v) > 1 else v[0] for name, v in constants.items()}
         given |= self._surroundings(
             {n: v for n, v in constants.items() if n in self._model.in_layers}
         )
+        for name in map(given_name, self._model.fitted_layers if is_levelled else ()):
+            given[name] = self.mean_by_interval(given[name])
         if expected is not None:
             given[EXPECTED_GROWTH] = expected
         nowhere = np.zeros(len(self.plot))
@@ -98,7 +107,8 @@ class Intervals:
             if found and len(each.places):
                 own = {name: v[each.plot if len(v) > 1 else 0] for name, v in constants.items()}
                 time = each.start + float(self._halfway[each.rows.start])
-                here = each.surroundings(*each.places.T, self._sizes[each.rows], own, time=time)
+                x, y = each.places.T
+                here = each.surroundings(x, y, self._sizes[each.rows], own, time=time)
                 for name, values in here.items():
                     found[name][each.rows] = values
         self._known = {key: {given_name(name): values for name, values in found.items()}}

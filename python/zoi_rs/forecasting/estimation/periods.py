@@ -41,7 +41,7 @@ def _tilts(rows: Intervals, growth: GrowthEstimate) -> Floats:
     interval, mean = rows.interval[is_seen], np.maximum(growth.mean[is_seen], 1e-9)
 
     def sums(values: Floats) -> Floats:
-        return np.bincount(interval, values)[interval]
+        return np.asarray(np.bincount(interval, values)[interval])
 
     size = np.log(rows.diameter[is_seen])
     size -= sums(mean * size) / sums(mean)

@@ -129,7 +129,7 @@ class Search:
     def climb(self, family: Family, all_move: bool = True) -> bool:
         """Move towards the best point, and say whether it was reached.
 
-        Unless `all_move`, coarse unknowns, which are slow, stay at their starting values.
+        Unless `all_move`, coarse unknowns, which are slow, stay where they are.
         """
         is_rough = all_move and self._is_coarse.any()
         negligible, mean = _ROUGHNESS if is_rough else _NEGLIGIBLE_GAIN, self.mean()
@@ -140,6 +140,7 @@ class Search:
             )
             score = slopes.T @ (weights * (family.observed - mean))
             pull = (self._centre - self.point) / self.prior_sd**2
+            pull *= all_move | ~self._is_coarse
             score += pull
             # A logarithm on its way to minus infinity curves more than its slopes show.
             bend = np.diag(self._is_log * np.maximum(pull, 0))
@@ -174,7 +175,7 @@ class Search:
     ) -> tuple[Floats, Floats]:
         """Return the covariance if rows were independent, and if only trees are."""
         weights = family.weights(mean)
-        plain = np.linalg.inv(self._information(slopes, weights))
+        plain = np.linalg.inv(self._information(slopes, weights)).astype(np.float64)
         rows = np.arange(len(tree))
         scores = sparse.csr_array((weights * (family.observed - mean), (tree, rows))) @ slopes
         scatter = (scores.T @ scores).toarray() + np.diag(self.prior_sd**-2)

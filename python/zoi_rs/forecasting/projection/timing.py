@@ -33,7 +33,7 @@ class Clock:
     """Those asked for, in ascending order."""
 
     def steps_to(self, times: Floats | float) -> Floats:
-        return np.rint((np.asarray(times) - self.start) / self.step)
+        return np.asarray(np.rint((times - self.start) / self.step))
 
     def time_at(self, steps: Floats) -> Any:
         return (self.start + steps * self.step).tolist()
@@ -146,4 +146,5 @@ def _fellings(history: History, clock: Clock, fellings: PathLike | pd.DataFrame)
                 f"Left out the fellings of {is_left.sum():,} tree(s){history.of_plot} that {why}, "
                 f"first '{due['tree'][is_left].iloc[0]}'."
             )
-    return due[is_standing & ~is_past & (due["time"] < clock.times[-1] - SAME_TIME)]
+    is_due: pd.Series[bool] = is_standing & ~is_past & (due["time"] < clock.times[-1] - SAME_TIME)
+    return due[is_due]

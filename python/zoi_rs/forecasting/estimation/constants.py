@@ -52,7 +52,7 @@ def constants_of(
     plots: Sequence[str],
     idle: Collection[str] = (),
 ) -> Constants:
-    """`plain` says what the data determine, and `covariance` how well. The `idle` have no effect."""
+    """`plain` says what the data determine, and `covariance` how well. The `idle` do nothing."""
     values, point = search.values(), search.point
     is_inside = ~np.isclose(point, search.low) & ~np.isclose(point, search.high)
     is_narrowed = np.sqrt(np.diag(plain)) < _NARROWED * search.prior_sd

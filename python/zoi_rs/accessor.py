@@ -13,7 +13,7 @@ from zoi_rs.analysis.reports import wiegand_patterns
 from zoi_rs.analysis.sizes import modes, peak, size_classes, snapshots
 from zoi_rs.analysis.spatial import of_snapshots
 from zoi_rs.analysis.thinning import thinning_line as thinning
-from zoi_rs.dataset import tidy
+from zoi_rs.dataset import species, tidy
 
 if TYPE_CHECKING:
     from zoi_rs.plots.stands.accessor import StandPlots
@@ -44,6 +44,7 @@ class ZoiAccessor:
     def __repr__(self) -> str:
         return listing(self, "ds.zoi")
 
+    of_species = _method(species.of_species)
     replicate_mean = _method(replicates.replicate_mean)
     at_mean_size = _method(peak.at_mean_size)
     peak_inequality = _method(peak.peak_inequality)

@@ -170,6 +170,18 @@ def test_figures_draw_each_species_in_its_colour_and_crowns_to_scale():
     plt.close("all")
 
 
+def test_one_species_stands_in_for_the_stand():
+    plt.switch_backend("agg")
+    ds = zoi.simulate(MIXED)
+    weed = ds.zoi.of_species("weed")
+    expected = ds.sel(species="weed", time=[3, 6])
+    np.testing.assert_allclose(weed.zoi.size_statistics()["gini"], expected["species_gini"])
+    assert len(weed.zoi.to_tidy("plants")) == expected["species_count"].sum()
+    mean = ds.sel(species="weed").zoi.plot.series().lines[-1].get_ydata()
+    np.testing.assert_allclose(mean, weed["count"].mean("replicate"))
+    plt.close("all")
+
+
 def test_the_commands_know_species(swept, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ds = zoi.simulate(MIXED)

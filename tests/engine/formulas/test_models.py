@@ -11,7 +11,6 @@ from twins.checks import assert_same_bits
 from twins.written import METHODS, custom, one, stems
 from zoi_rs import _core
 from zoi_rs.scenario.building.cautions import cautions
-from zoi_rs.simulation.restart import restarted
 
 methods = pytest.mark.parametrize("method", METHODS)
 
@@ -221,7 +220,7 @@ def test_a_scenario_without_formulas_shows_none_of_their_keys():
 
 def assert_goes_on(scenario, time):
     whole = zoi.simulate(scenario)
-    rest = zoi.simulate(restarted(scenario, whole, time, 1)).isel(replicate=0)
+    rest = zoi.simulate(whole.zoi.restart(time=time, replicate=1)).isel(replicate=0)
     whole = whole.isel(replicate=1).sel(time=slice(time, None))
     assert whole["count"][-1] < whole["count"][0]
     assert rest["count"].values.tolist() == whole["count"].values.tolist()
@@ -231,7 +230,7 @@ def assert_goes_on(scenario, time):
 def test_a_stand_goes_on_from_a_snapshot_with_its_growth_factors():
     scenario = zoi.Scenario(model="aikman", seed=1, replicates=2, output={"snapshots": [20]})
     with pytest.raises(zoi.InputError, match=r"output.plants: \[growth_factor\]"):
-        restarted(scenario, zoi.simulate(scenario), 20, 0)
+        zoi.simulate(scenario).zoi.restart()
     assert_goes_on(scenario.replace({"output.plants": ["growth_factor"]}), 20)
 
 
@@ -266,7 +265,7 @@ def test_seedlings_of_a_restarted_stand_draw_their_own_parameters():
     before = zoi.simulate(scenario)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        after = one(restarted(scenario, before, 1, 0), seed=1)
+        after = one(before.zoi.restart(time=1), seed=1)
     living = before.isel(replicate=0, snapshot=0).dropna("plant", subset=["plant_size"])
     for name in ("plant_rate", "plant_store", "birth_time", "plant_species"):
         kept = after[name].isel(snapshot=0, missing_dims="ignore")[: living.sizes["plant"]]

@@ -12,6 +12,7 @@ from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, units
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
+from zoi_rs.dataset.species import of_species
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ZoiWarning
 
@@ -81,22 +82,20 @@ def _run(ds: xr.Dataset, names: list[str]) -> dict[str, Any]:
     if "births" in records:
         found["births"] = sum(records["births"])
     if "species" in ds.dims:
-        by_name = {name: _species(ds.sel(species=name)) for name in ds["species"].values.tolist()}
-        found["species"] = by_name
+        found["species"] = {name: _species(ds, name) for name in ds["species"].values.tolist()}
     return found
 
 
-def _species(ds: xr.Dataset) -> dict[str, float]:
+def _species(ds: xr.Dataset, species: str) -> dict[str, float]:
     """One species' replicate means at the last record, with all its births and deaths."""
     found = {}
-    for name, series in ds.data_vars.items():
-        own = str(name).removeprefix("species_")
-        if own != name and "time" in series.dims and "size_bin" not in series.dims:
-            if own in ("births", "deaths", "removed_size"):
+    for name, series in of_species(ds.drop_dims("plant", errors="ignore"), species).items():
+        if "time" in series.dims and name not in ("size_counts", "weather"):
+            if name in ("births", "deaths", "removed_size"):
                 last = series.sum([dim for dim in series.dims if dim != "replicate"])
             else:
                 last = series.isel(time=-1)
-            found[own] = float(mean(np.ravel(last.values).astype(float), axis=0))
+            found[str(name)] = float(mean(np.ravel(last.values).astype(float), axis=0))
     return found
 
 

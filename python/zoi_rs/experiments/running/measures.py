@@ -14,6 +14,7 @@ from zoi_rs.analysis.plumbing.replicates import mean_curve
 from zoi_rs.analysis.plumbing.result_arrays import Stands
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
+from zoi_rs.dataset.species import of_species
 from zoi_rs.errors import ZoiWarning
 from zoi_rs.experiments.design.plan import AT_LAST_RECORD
 from zoi_rs.scenario.sections.sweep import PEAKS, SLOPES, Measure
@@ -90,21 +91,12 @@ def _slope(ds: xr.Dataset, measure: Measure) -> Floats:
     return line["slope"].values.ravel()
 
 
-def _of_species(ds: xr.Dataset, species: str | None) -> xr.Dataset:
-    """Return one species' series under the names of the stand's."""
-    if species is None:
-        return ds
-    twins = [str(name) for name in ds.data_vars if str(name).startswith("species_")]
-    own = ds[twins].sel(species=species, drop=True)
-    return own.rename({name: name.removeprefix("species_") for name in twins})
-
-
 def measure_points(ds: xr.Dataset, measures: Mapping[str, Measure]) -> dict[str, Any]:
     """Return each measure as a flat array, with a value for each point of the result."""
     found: dict[str, Any] = {}
     peaks: dict[str | None, xr.Dataset] = {}
     for name, measure in measures.items():
-        own = _of_species(ds, measure.species)
+        own = of_species(ds, measure.species) if measure.species else ds
         if measure.statistic not in PEAKS:
             found[name] = (_slope if measure.statistic in SLOPES else _series)(own, measure)
             continue

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.recorded import recorded_space
 from zoi_rs.analysis.plumbing.result_arrays import require
+from zoi_rs.dataset.species import as_selected
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError
 
@@ -19,6 +20,8 @@ _PLANT_VARIABLES = ("plant_size", "plant_share", "plant_crown_radius")
 
 def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
     """Return a result that has these variables and the dimensions of a plain run."""
+    require(ds)
+    ds = as_selected(ds)
     require(ds, *names)
     for dim in (dim for dim, size in ds.sizes.items() if size == 0 and dim != "plant"):
         raise InputError(f"The dimension '{dim}' is empty. Check what you selected.")

@@ -82,6 +82,8 @@ def _describe(error: ErrorDetails, settings: Any) -> str:
             problem += " Write numbers with a decimal point and no thousands mark."
         elif kind == "float_type" and key[-2:-1] == ["parameters"]:
             problem += " A formula belongs under `define`."
+        elif kind == "float_type" and key[-2:] == ["growth", "rate"]:
+            problem += " For a formula, add `kind: formula`."
     return f"{'.'.join(key)}: {problem}" if key else str(problem)
 
 

@@ -25,14 +25,19 @@ _Result = TypeVar("_Result")
 
 def _method(
     function: Callable[Concatenate[xr.Dataset, _Options], _Result],
+    narrow: Callable[[xr.Dataset], xr.Dataset] = species.as_selected,
 ) -> Callable[Concatenate["ZoiAccessor", _Options], _Result]:
     """Turn a function of a result into a method with the same options and help."""
 
     @functools.wraps(function)
     def method(self: "ZoiAccessor", /, *args: _Options.args, **kwargs: _Options.kwargs) -> _Result:
-        return function(self._ds, *args, **kwargs)
+        return function(narrow(self._ds), *args, **kwargs)
 
     return method
+
+
+def _as_it_is(ds: xr.Dataset) -> xr.Dataset:
+    return ds
 
 
 class ZoiAccessor:
@@ -44,7 +49,7 @@ class ZoiAccessor:
     def __repr__(self) -> str:
         return listing(self, "ds.zoi")
 
-    of_species = _method(species.of_species)
+    of_species = _method(species.of_species, _as_it_is)
     replicate_mean = _method(replicates.replicate_mean)
     at_mean_size = _method(peak.at_mean_size)
     peak_inequality = _method(peak.peak_inequality)
@@ -64,8 +69,8 @@ class ZoiAccessor:
     hegyi = _method(of_snapshots.hegyi)
     initial_competitive_effect = _method(of_snapshots.initial_competitive_effect)
 
-    to_tidy = _method(tidy.to_tidy)
-    to_csv = _method(tidy.to_csv)
+    to_tidy = _method(tidy.to_tidy, _as_it_is)
+    to_csv = _method(tidy.to_csv, _as_it_is)
 
     @property
     def plot(self) -> "StandPlots":
@@ -89,4 +94,9 @@ class ZoiAccessor:
         """
         from zoi_rs.simulation.restart import restarted
 
-        return restarted(self.scenario, self._ds, time, replicate)
+        scenario = self.scenario
+        if scenario.sweep or scenario.calibration:
+            from zoi_rs.experiments.sweeps import point_scenario
+
+            scenario = point_scenario(self._ds)
+        return restarted(scenario, self._ds, time, replicate)

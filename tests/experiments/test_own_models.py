@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from matplotlib.colors import to_hex
 from typer.testing import CliRunner
 
@@ -175,11 +176,27 @@ def test_one_species_stands_in_for_the_stand():
     ds = zoi.simulate(MIXED)
     weed = ds.zoi.of_species("weed")
     expected = ds.sel(species="weed", time=[3, 6])
-    np.testing.assert_allclose(weed.zoi.size_statistics()["gini"], expected["species_gini"])
+    gini = weed.zoi.size_statistics()["gini"].transpose("replicate", ...)
+    np.testing.assert_allclose(gini, expected["species_gini"])
     assert len(weed.zoi.to_tidy("plants")) == expected["species_count"].sum()
     mean = ds.sel(species="weed").zoi.plot.series().lines[-1].get_ydata()
     np.testing.assert_allclose(mean, weed["count"].mean("replicate"))
+    assert ds.sel(species="weed").zoi.size_statistics().identical(weed.zoi.size_statistics())
     plt.close("all")
+
+
+def test_results_joined_along_species_are_no_run_with_species():
+    runs = [zoi.simulate({"model": "custom", "sizes": {"value": size}}) for size in (1, 2)]
+    joined = xr.concat(runs, pd.Index(["oak", "ash"], name="species"), join="outer")
+    means = joined.zoi.to_tidy().groupby("species")["mean_size"].mean()
+    assert means.to_dict() == {"ash": 2, "oak": 1}
+
+
+def test_a_point_of_a_sweep_restarts_with_its_own_settings():
+    settings = {"model": "custom", "time": {"end": 4}, "output": {"snapshots": [2]}}
+    key, species = "species.P. abies.growth.rate", {"P. abies": {}}
+    ds = zoi.sweep(settings | {"species": species, "sweep": {"parameters": {key: [1, 3]}}})
+    assert zoi.simulate(ds.sel({key: 3}).zoi.restart())["mean_size"][0, -1] == 13
 
 
 def test_the_commands_know_species(swept, tmp_path, monkeypatch):

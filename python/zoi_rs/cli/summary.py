@@ -49,9 +49,9 @@ def summary(
 def print_summary(ds: "xr.Dataset", confidence: float | None = None) -> None:
     """Print a short account of a run or sweep. Without intervals, SciPy is not loaded."""
     from zoi_rs.analysis.reports.summary import summarise
-    from zoi_rs.dataset.tidy import RUN_DIMENSIONS
+    from zoi_rs.dataset.tidy import run_dimensions
 
-    is_run = RUN_DIMENSIONS.issuperset(ds.dims)
+    is_run = run_dimensions(ds).issuperset(ds.dims)
     found = summarise(ds, confidence if is_run else None)
     replicates = found["replicates"]
     facts = [

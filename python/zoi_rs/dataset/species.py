@@ -8,6 +8,10 @@ from zoi_rs.simulation.engine import NO_PLANT
 _PREFIX = "species_"
 
 
+def _twins(ds: xr.Dataset) -> list[str]:
+    return [str(name) for name in ds.data_vars if str(name).startswith(_PREFIX)]
+
+
 def of_species(ds: xr.Dataset, name: str) -> xr.Dataset:
     """Return the result with one species' series in place of the stand's, and its plants alone.
 
@@ -17,9 +21,10 @@ def of_species(ds: xr.Dataset, name: str) -> xr.Dataset:
         raise InputError("The result has no species. The scenario needs a `species` section.")
     if name not in (known := ds["species"].values.ravel().tolist()):
         raise InputError(f"The result has no species {name!r}. {suggest(name, known)}")
+    if "species" not in ds.dims and not _twins(ds):
+        return ds
     ds = ds.sel(species=name) if "species" in ds.dims else ds
-    twins = [str(each) for each in ds.data_vars if str(each).startswith(_PREFIX)]
-    own = {twin.removeprefix(_PREFIX): ds[twin] for twin in twins}
+    own = {twin.removeprefix(_PREFIX): ds[twin] for twin in _twins(ds)}
     for each, variable in ds.data_vars.items():
         if "plant" in variable.dims and "plant_species" in ds:
             padding = {"U": "", "O": "", "i": NO_PLANT}.get(variable.dtype.kind, float("nan"))
@@ -36,5 +41,4 @@ def of_species(ds: xr.Dataset, name: str) -> xr.Dataset:
 def as_selected(ds: xr.Dataset) -> xr.Dataset:
     """After `sel(species=...)`, return that species; otherwise the result as it is."""
     is_selected = "species" in ds.coords and "species" not in ds.dims
-    has_twins = any(str(name).startswith(_PREFIX) for name in ds.data_vars)
-    return of_species(ds, ds["species"].item()) if is_selected and has_twins else ds
+    return of_species(ds, ds["species"].item()) if is_selected else ds

@@ -25,6 +25,12 @@ _ROW_DIMENSIONS = {
 RUN_DIMENSIONS = frozenset({"replicate", "bounds"}.union(*_ROW_DIMENSIONS.values()))
 
 
+def run_dimensions(ds: xr.Dataset) -> frozenset[str]:
+    """Return the dimensions of one run. Results that were joined along `species` have no own."""
+    has_species = "species" in ds.coords and "long_name" in ds["species"].attrs
+    return RUN_DIMENSIONS if has_species else RUN_DIMENSIONS - {"species"}
+
+
 def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
     """Return one of a result's tables. A sweep's settings become leading columns.
 
@@ -39,7 +45,7 @@ def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
     if table == "species":
         return _species(ds)
     if table == "stand":
-        others = RUN_DIMENSIONS - {"replicate", "time"}
+        others = run_dimensions(ds) - {"replicate", "time"}
         stand = {
             name: values.variable
             for name, values in ds.data_vars.items()
@@ -98,13 +104,13 @@ def _long_table(
     keep: xr.Variable | None = None,
 ) -> pd.DataFrame:
     used = {dim for variable in columns.values() for dim in variable.dims}
-    swept = [dim for dim in ds.dims if dim in used and dim not in RUN_DIMENSIONS]
+    swept = [dim for dim in ds.dims if dim in used and dim not in run_dimensions(ds)]
     order = [*swept, "replicate", *_ROW_DIMENSIONS[table]]
     sizes = {dim: ds.sizes[dim] for dim in order if dim in used}
     settings = [
         name
         for name, coordinate in ds.coords.items()
-        if name not in {*RUN_DIMENSIONS, *swept, "size_bin_bounds"}
+        if name not in {*run_dimensions(ds), *swept, "size_bin_bounds"}
         and used.issuperset(coordinate.dims)
     ]
     keys = [

@@ -7,8 +7,9 @@ import xarray as xr
 
 from zoi_rs.errors import InputError, warn
 from zoi_rs.scenario import Scenario
+from zoi_rs.scenario.building.formula_checks import own_names
 from zoi_rs.scenario.derived.levels import weather_levels
-from zoi_rs.scenario.derived.populations import populations
+from zoi_rs.scenario.derived.populations import mapped_stems, populations
 from zoi_rs.scenario.sections.clock import whole_steps
 from zoi_rs.scenario.sections.parameters import Drawn, MappedParameter
 from zoi_rs.scenario.sections.resources import Series
@@ -30,6 +31,8 @@ def _stand(ds: xr.Dataset, time: float | None, replicate: int) -> xr.Dataset:
             "A restart needs the whole result of one scenario, with output.snapshots. "
             "Choose the snapshot and replicate by the options time and replicate."
         )
+    if "species" in ds.coords and "species" not in ds.dims:
+        raise InputError("A restart needs the whole stand. Do not select a species first.")
     times, replicates = ds["snapshot"].values.tolist(), ds["replicate"].values.tolist()
     time = times[-1] if time is None else time
     if time not in times:
@@ -50,10 +53,17 @@ def _carried(scenario: Scenario) -> list[str]:
         for name, law in each.parameters.items()
         if isinstance(law, Drawn | MappedParameter)
     ]
-    has_factors = getattr(getattr(scenario.placement, "values", None), "growth_factor", None)
-    if has_factors or any(each.variation.per_plant for each in everyone):
-        names.append("growth_factor")
     return list(dict.fromkeys([*names, *(scenario.state or ())]))
+
+
+def _has_growth_factors(scenario: Scenario) -> bool:
+    everyone = populations(scenario)
+    if not (mapped_stems(scenario).growth_factor or any(e.variation.per_plant for e in everyone)):
+        return False
+    for name, key in (pair for each in everyone for pair in own_names(scenario, each)):
+        if name == "growth_factor":
+            raise InputError(f"{key} hides the plants' lasting growth factors. Rename it.")
+    return True
 
 
 def _take_from_map(owner: Settings, stand: xr.Dataset, species: list[str]) -> None:
@@ -95,10 +105,14 @@ def _move_on(scenario: Scenario, settings: Settings, time: float, labels: list[s
 
 def restarted(scenario: Scenario, ds: xr.Dataset, time: float | None, replicate: int) -> Scenario:
     stand, carried = _stand(ds, time, replicate), _carried(scenario)
+    has_factors = _has_growth_factors(scenario)
+    carried += ["growth_factor"] * has_factors
     if lacking := [name for name in carried if f"plant_{name}" not in stand]:
         raise InputError(
             f"The result lacks each plant's {', '.join(lacking)}, which a restart needs. "
             f"Run it again with output.plants: [{', '.join(carried)}]; that changes nothing else."
+            + " A species that lacks such a parameter needs a stand-in, such as 0."
+            * ("species" in ds.dims)
         )
     values = {key: stand[name].values.tolist() for key, name in _COLUMNS.items() if name in stand}
     given = stand["plant_label"].values if "plant_label" in stand else [""] * stand.sizes["plant"]
@@ -107,7 +121,7 @@ def restarted(scenario: Scenario, ds: xr.Dataset, time: float | None, replicate:
     values["columns"] = {
         f"plant_{name}": stand[f"plant_{name}"].values.tolist() for name in carried
     }
-    if "growth_factor" in carried:
+    if has_factors:
         values["growth_factor"] = values["columns"].pop("plant_growth_factor")
 
     settings, everyone = scenario.to_dict(), populations(scenario)

@@ -35,7 +35,7 @@ def test_seed_rain_settles_to_its_poisson_count(step):
         ({"seeds": 0.4}, 0, np.exp(0.8)),
         ({"seeds": 0.4}, 0.4, 1),
         ({"seeds": 4, "establishment": "x < 1"}, 0, np.exp(0.8)),
-        ({"seeds": "3 * (size > 0.5)", "sizes": {"kind": "equal", "value": 0.1}}, 0, 7),
+        ({"seeds": "3 * (size > 0.5)", "sizes": {"value": 0.1}}, 0, 7),
     ],
 )
 def test_a_rate_means_the_same_at_any_step(recruitment, hazard, factor, step):

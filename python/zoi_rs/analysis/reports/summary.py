@@ -13,7 +13,7 @@ from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, units
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
 from zoi_rs.dataset.species import of_species
-from zoi_rs.dataset.tidy import RUN_DIMENSIONS
+from zoi_rs.dataset.tidy import run_dimensions
 from zoi_rs.errors import InputError, ZoiWarning
 
 _SPECIES_COLUMNS = r"species_(count|mean_|total_)"
@@ -21,7 +21,7 @@ _SPECIES_COLUMNS = r"species_(count|mean_|total_)"
 
 def summarise(ds: xr.Dataset, confidence: float | None) -> dict[str, Any]:
     """Describe a run by its `records`, or a sweep by its `points`. SciPy is only for intervals."""
-    swept = {str(dim): size for dim, size in ds.sizes.items() if dim not in RUN_DIMENSIONS}
+    swept = {str(dim): size for dim, size in ds.sizes.items() if dim not in run_dimensions(ds)}
     averaged = {"replicate", "time", *swept}
     names = [
         str(name)
@@ -116,7 +116,7 @@ def _points(
         if not any(dim in ds[name].dims for name in settings):
             settings[dim] = column(xr.Variable(dim, np.arange(size)))
     values, curves = {}, {}
-    if "species" in ds.dims:
+    if "species" in ds.dims and "species" not in swept:
         shown = [name for name in ds.data_vars if re.match(_SPECIES_COLUMNS, str(name))]
         split = {
             f"{str(name).removeprefix('species_')} of {species}": ds[name].sel(

@@ -10,7 +10,7 @@ from zoi_rs.experiments.design import unit_samples
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.model import as_given, without_experiments
 from zoi_rs.scenario.sections.fields import Section
-from zoi_rs.scenario.sections.keys import OWN_NAME, masked
+from zoi_rs.scenario.sections.keys import OWN_NAME, masked, split
 from zoi_rs.scenario.sections.sweep import Design, design_sizes
 from zoi_rs.scenario.sections.tables import tables_of
 
@@ -20,7 +20,7 @@ Kind = Literal["sweep", "calibration"]
 def setting(scenario: Scenario, key: str) -> Any:
     """Return the value of a dotted key, or None if there is none."""
     value: Any = scenario
-    for part in key.split("."):
+    for part in split(key, scenario.species or ()):
         if isinstance(value, tuple) and part.isdecimal() and int(part) < len(value):
             value = value[int(part)]
         else:
@@ -91,7 +91,7 @@ class Points:
             raise ScenarioError(f"{where}: {error}") from None
 
     def _swept_kinds(self) -> list[str]:
-        paths = [key.split(".") for key in self.design.parameters]
+        paths = [split(key, self.base.species or ()) for key in self.design.parameters]
         # A layer or a parameter keeps its other keys when its kind changes.
         return [
             ".".join(path[:-1])
@@ -121,7 +121,7 @@ class Points:
         if self.design.design == "factorial":
             return list(itertools.product(*parameters.values())).__getitem__
         whole = [
-            masked(key.split("."))[-1] == "count"
+            masked(split(key, self.base.species or ()))[-1] == "count"
             or any(type(setting(v, key)) is int for v in self.variants)
             for key in parameters
         ]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from zoi_rs.analysis.plumbing.recorded import recorded_space
 from zoi_rs.analysis.plumbing.result_arrays import require
 from zoi_rs.dataset.species import as_selected
-from zoi_rs.dataset.tidy import RUN_DIMENSIONS
+from zoi_rs.dataset.tidy import run_dimensions
 from zoi_rs.errors import InputError
 
 Times = float | Sequence[float] | None
@@ -25,8 +25,10 @@ def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
     require(ds, *names)
     for dim in (dim for dim, size in ds.sizes.items() if size == 0 and dim != "plant"):
         raise InputError(f"The dimension '{dim}' is empty. Check what you selected.")
-    ds = ds.squeeze([dim for dim in ds.dims if dim not in RUN_DIMENSIONS and ds.sizes[dim] == 1])
-    if swept := [str(dim) for dim in ds.dims if dim not in RUN_DIMENSIONS]:
+    ds = ds.squeeze(
+        [dim for dim in ds.dims if dim not in run_dimensions(ds) and ds.sizes[dim] == 1]
+    )
+    if swept := [str(dim) for dim in ds.dims if dim not in run_dimensions(ds)]:
         point = {dim: ds[dim].values.tolist()[0] for dim in swept}
         options = " ".join(f"--select {dim}={value}" for dim, value in point.items())
         raise InputError(

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from zoi_rs.errors import ScenarioError, suggest
 from zoi_rs.scenario.building.presets import DEFAULT_MODEL, PRESETS
 from zoi_rs.scenario.limits import MAX_NESTING
 from zoi_rs.scenario.sections.clock import whole_steps
-from zoi_rs.scenario.sections.keys import OWN_NAME, is_opaque, is_source, masked
+from zoi_rs.scenario.sections.keys import OWN_NAME, is_opaque, is_source, masked, split
 from zoi_rs.scenario.sections.tables import table_kept
 
 # Giving one of these keys withdraws the others.
@@ -87,6 +87,14 @@ def _stated(section: Any) -> Any:
     return {key: _stated(value) for key, value in section.items() if value is not None}
 
 
+def _complete_seedlings(owner: dict[str, Any], sizes: Any) -> None:
+    """The sizes of seedlings are laid over the starting sizes, unless they name a kind."""
+    recruitment = owner.get("recruitment")
+    own = recruitment.get("sizes") if isinstance(recruitment, dict) else None
+    if isinstance(own, dict) and "kind" not in own:
+        owner["recruitment"] = {**owner["recruitment"], "sizes": _merged(sizes, own)}
+
+
 def _species_over(common: dict[str, Any], own: Any) -> Any:
     """Complete the sections that a species gives. An empty key means that of the rest."""
     if not isinstance(own, dict):
@@ -98,6 +106,7 @@ def _species_over(common: dict[str, Any], own: Any) -> Any:
         for name, law in own["parameters"].items():
             if isinstance(law, dict) and not law.keys() & {"kind", "column"}:
                 own["parameters"][name] = _merged(common["parameters"].get(name), law)
+    _complete_seedlings(whole, whole.get("sizes", common["sizes"]))
     return whole
 
 
@@ -148,6 +157,7 @@ def _fit_to_step(time: dict[str, Any], given: dict[str, Any]) -> None:
 def over_preset(given: dict[str, Any]) -> dict[str, Any]:
     """Fill every section from the preset that `given` names."""
     merged: dict[str, Any] = _merged(_preset(given), given)
+    _complete_seedlings(merged, merged["sizes"])
     if isinstance(species := given.get("species"), dict):
         merged["species"] = {str(name): _species_over(merged, own) for name, own in species.items()}
     _name_columns(merged)
@@ -162,12 +172,14 @@ def _is_whole(path: tuple[str, ...], value: dict[Any, Any]) -> bool:
     return is_opaque(path) or (is_entry and bool(value.keys() & {"kind", "column"}))
 
 
-def _flattened(changes: Mapping[Any, Any], prefix: tuple[str, ...] = ()) -> list[tuple[Any, Any]]:
+def _flattened(
+    changes: Mapping[Any, Any], species: Collection[str], prefix: tuple[str, ...] = ()
+) -> list[tuple[Any, Any]]:
     flat = []
     for key, value in changes.items():
-        path = (*prefix, *([str(key)] if prefix == ("species",) else str(key).split(".")))
+        path = (*prefix, *([str(key)] if prefix == ("species",) else split(str(key), species)))
         if isinstance(value, dict) and value and not _is_whole(path, value):
-            flat += _flattened(value, path)
+            flat += _flattened(value, species, path)
         else:
             flat.append((path, value))
     return flat
@@ -202,7 +214,7 @@ def _index(items: list[Any], path: tuple[str, ...], key: str) -> int:
 def _check_species(species: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
     """A slip in a dotted key must not add a species."""
     for key in changes:
-        section, *names = str(key).split(".")
+        section, *names = split(str(key), species)
         if section == "species" and species and len(names) > 1 and names[0] not in species:
             raise ScenarioError(
                 f"{key}: there is no species '{names[0]}'. {suggest(names[0], species)} "
@@ -213,10 +225,11 @@ def _check_species(species: Mapping[str, Any], changes: Mapping[str, Any]) -> No
 def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return `given` with dotted keys set. A mapping as a value changes the keys that it holds."""
     changed: dict[str, Any] = plain(given)
+    species: dict[str, Any] = {}
     if isinstance(changed.get("species"), dict):
-        changed["species"] = {str(name): own for name, own in changed["species"].items()}
-        _check_species(changed["species"], changes)
-    flat = _flattened(plain(changes))
+        species = changed["species"] = {str(name): own for name, own in changed["species"].items()}
+        _check_species(species, changes)
+    flat = _flattened(plain(changes), species)
     # A new model or kind resets what is below it, so it goes first.
     flat.sort(key=lambda change: (change[0] != ("model",), masked(change[0])[-1] != "kind"))
     for path, value in flat:

@@ -1,6 +1,6 @@
 """What the parts of a dotted key stand for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 OWN_NAME = "*"
 # The keys of these are names that the user chose.
@@ -20,6 +20,14 @@ _COLUMN_KEYS = {
     },
     "fellings": {"tree", "time"},
 }
+
+
+def split(key: str, species: Iterable[str]) -> tuple[str, ...]:
+    """Return the parts of a dotted key. The name of a species, such as P. abies, may have dots."""
+    for name in sorted(species, key=len, reverse=True):
+        if f"{key}.".startswith(start := f"species.{name}."):
+            return ("species", name, *filter(None, key[len(start) :].split(".")))
+    return tuple(key.split("."))
 
 
 def masked(path: Sequence[str]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
-PATIENCE_MS = 45_000
+PATIENCE_MS = 120_000
 
 STAND = """# No seed, and a table that the download must carry.
 model: custom

@@ -83,6 +83,27 @@ def test_other_seeds_on_the_same_plot_can_be_pooled_but_not_rerun(base):
         _ = pooled.zoi.scenario
 
 
+@pytest.mark.parametrize("asymmetry", [0, 0.37, 3, np.inf])
+def test_other_asymmetries_can_be_joined_on_the_same_boundary_alone(base, asymmetry):
+    treated = BASE.replace({"competition.asymmetry": asymmetry})
+    both = [base, zoi.simulate(treated)]
+    apart = [ds.zoi.clark_evans().clark_evans for ds in both]
+    np.testing.assert_allclose(joined(both, "site").zoi.clark_evans().clark_evans, apart)
+    with pytest.raises(zoi.InputError, match="joined results"):
+        joined([base, zoi.simulate(treated.replace(OTHERS["open"]))], "site").zoi.clark_evans()
+
+
+def test_a_named_correction_needs_only_the_same_plot(base):
+    def index(ds):
+        return ds.zoi.clark_evans(correction="none").clark_evans
+
+    second = zoi.simulate(BASE.replace({"geometry.zoi_scale": 4, **OTHERS["open"]}))
+    np.testing.assert_allclose(index(joined([base, second], "site")), [index(base), index(second)])
+    for other in ("smaller", "same area", "moved"):
+        with pytest.raises(zoi.InputError, match="joined results"):
+            index(joined([base, zoi.simulate(BASE.replace(OTHERS[other]))], "site"))
+
+
 def test_joined_sweeps_are_refused():
     def swept(levels, changes):
         sweep = {"parameters": {"competition.asymmetry": levels}}

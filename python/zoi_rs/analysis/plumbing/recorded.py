@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from zoi_rs.analysis.plumbing.arguments import Floats
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ZoiError
 
@@ -80,7 +81,7 @@ def _signs_of_another_plot(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator
             yield f"it has stems outside {where}"
 
 
-def _crowded_stands(ds: xr.Dataset) -> Iterator[np.ndarray[Any, Any]]:
+def _crowded_stands(ds: xr.Dataset) -> Iterator[Floats]:
     """Yield the living plants of each stand, at the snapshot at which they compete most."""
     ds = ds[_PLANTS]
     outer = {dim: size for dim, size in ds.sizes.items() if dim not in ("snapshot", "plant")}
@@ -93,13 +94,12 @@ def _crowded_stands(ds: xr.Dataset) -> Iterator[np.ndarray[Any, Any]]:
         yield plants[:, plants[2] > 0]
 
 
-def _fits(plants: np.ndarray[Any, Any], recorded: dict[str, Any], same_boundary: bool) -> bool:
-    """Whether the recorded plot and rule give these shares, with this boundary or the other."""
+def _shares(plants: Floats, recorded: dict[str, Any], same_boundary: bool = True) -> Floats:
+    """Return what the recorded plot and rule give, with this boundary or the other, or NaN."""
     from zoi_rs.scenario import Scenario
     from zoi_rs.simulation.engine import run_arrays
 
-    *columns, shares = plants
-    values = dict(zip(("x", "y", "size"), columns, strict=True))
+    values = dict(zip(("x", "y", "size"), plants[:3], strict=True))
     is_torus = (recorded["plot"]["boundary"] == "torus") == same_boundary
     settings = {key: recorded.get(key) for key in ("model", "geometry", "competition")} | {
         "seed": 0,
@@ -112,8 +112,45 @@ def _fits(plants: np.ndarray[Any, Any], recorded: dict[str, Any], same_boundary:
     try:
         again = run_arrays(Scenario.from_dict(settings), range(1), 1)
     except ZoiError:
-        return False
-    return "plant_share" in again and np.allclose(again["plant_share"], shares, 1e-6, 1e-9)
+        again = {}
+    return np.ravel(again.get("plant_share", np.nan))
+
+
+def _fits(plants: Floats, recorded: dict[str, Any], same_boundary: bool) -> bool:
+    return np.allclose(_shares(plants, recorded, same_boundary), plants[3], 1e-6, 1e-9)
+
+
+def _with_own_asymmetry(plants: Floats, recorded: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings with the asymmetry that gives large plants as much as they have."""
+    from scipy.optimize import brentq
+
+    def at(part: float) -> dict[str, Any]:
+        asymmetry = part / (1 - part) if part < 1 else np.inf
+        return recorded | {"competition": recorded["competition"] | {"asymmetry": asymmetry}}
+
+    def excess(part: float) -> float:
+        return float(np.sum((_shares(plants, at(part)) - plants[3]) * plants[2] ** 3))
+
+    low, high = excess(0), excess(1)
+    if low * high < 0:
+        return at(brentq(excess, 0, 1, disp=False))
+    return at(0 if abs(low) < abs(high) else 1)
+
+
+def _all_prove_the_space(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
+    """Whether each stand's shares fit the recorded boundary, and only that, at some asymmetry."""
+    for plants in _crowded_stands(ds):
+        if not plants.size:
+            continue
+        if not _fits(plants, recorded, True):
+            if "asymmetry" not in recorded["competition"]:
+                return False
+            recorded = _with_own_asymmetry(plants, recorded)
+            if not _fits(plants, recorded, True):
+                return False
+        if _fits(plants, recorded, False):
+            return False
+    return True
 
 
 def _has_shares(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
@@ -146,15 +183,16 @@ def recorded_scenario(ds: xr.Dataset) -> dict[str, Any]:
     return recorded
 
 
-def recorded_space(ds: xr.Dataset) -> dict[str, Any]:
-    """Like `recorded_scenario`, for those who read only its plot, geometry and competition.
+def recorded_space(ds: xr.Dataset, *, needs_boundary: bool = True) -> dict[str, Any]:
+    """Like `recorded_scenario`, for those who read only its plot, geometry and kind of competition.
 
     Joined results will do if every stand's shares prove these to be the same, as for other seeds.
+    Those who read only the plot's extent need no proof but densities and stems.
     """
     recorded = _stored(ds)
     if any(_signs_of_joining(ds, recorded)) and _has_shares(ds, recorded):
         _refuse_on(_signs_of_another_plot(ds, recorded))
-        stands = (plants for plants in _crowded_stands(ds) if plants.size)
-        if all(_fits(each, recorded, True) and not _fits(each, recorded, False) for each in stands):
+        needs_proof = needs_boundary or not {"count", "density"} <= set(ds)
+        if not needs_proof or _all_prove_the_space(ds, recorded):
             return recorded
     return recorded_scenario(ds)

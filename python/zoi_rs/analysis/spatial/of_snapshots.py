@@ -32,16 +32,16 @@ class _Map:
     torus: bool
 
 
-def _recorded(ds: xr.Dataset) -> dict[str, Any]:
+def _recorded(ds: xr.Dataset, needs_boundary: bool = True) -> dict[str, Any]:
     # A lone coordinate that names a setting is no sign of mixing here, since `_setting` heeds it.
     stated = [name for name, coord in ds.coords.items() if "." in str(name) and coord.size == 1]
-    return recorded_space(ds.drop_vars(stated))
+    return recorded_space(ds.drop_vars(stated), needs_boundary=needs_boundary)
 
 
 class _MappedStands(Stands):
-    def __init__(self, ds: xr.Dataset) -> None:
+    def __init__(self, ds: xr.Dataset, needs_boundary: bool = True) -> None:
         super().__init__(ds, _POSITIONS, inner=["plant"])
-        self.recorded = _recorded(ds)
+        self.recorded = _recorded(ds, needs_boundary)
 
 
 def _setting(stands: _MappedStands, section: str, key: str) -> list[Any]:
@@ -111,7 +111,7 @@ def clark_evans(
 
     The correction defaults to "torus" on a torus and to "none" on an open plot.
     """
-    stands = _MappedStands(ds)
+    stands = _MappedStands(ds, needs_boundary=correction is None)
     index = np.full((stands.points, stands.replicates), np.nan)
     for stand in _maps(stands, least=2):
         edge = correction or ("torus" if stand.torus else "none")
@@ -130,7 +130,7 @@ def ripley_k(
 
     The correction defaults to "torus" on a torus and to "translation" on an open plot.
     """
-    stands = _MappedStands(ds)
+    stands = _MappedStands(ds, needs_boundary=correction is None)
     radii = _distances(stands, r)
     shape = (stands.points, stands.replicates, len(radii))
     found = {name: np.full(shape, np.nan) for name in ("k", "l")}
@@ -150,7 +150,7 @@ def pair_correlation(
     confidence: float | None = 0.95,
 ) -> xr.Dataset:
     """Average `zoi.pair_correlation` over replicates, at each snapshot. Edges: as `ripley_k`."""
-    stands = _MappedStands(ds)
+    stands = _MappedStands(ds, needs_boundary=correction is None)
     radii = _distances(stands, r)
     g = np.full((stands.points, stands.replicates, len(radii)), np.nan)
     for stand in _maps(stands, least=2):

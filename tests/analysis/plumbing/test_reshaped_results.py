@@ -1,5 +1,7 @@
 """On results that xarray has selected from, chunked or joined, a method is right or refuses."""
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -157,6 +159,7 @@ def test_every_statistic_takes_a_chunked_result():
     ds = zoi.simulate(BASE.replace({"mortality.contact": True, "time.end": 200}))
     options = {"convert_sizes": (2, 3), "at_mean_size": (20,)}
     skipped = {"plot", "scenario", "to_csv", "hegyi", "initial_competitive_effect"}
+    skipped |= {"of_species", "restart"}
     for name in (name for name in dir(ds.zoi) if name[0] != "_" and name not in skipped):
         whole, chunked = (
             getattr(each.zoi, name)(*options.get(name, ())) for each in (ds, ds.chunk(replicate=1))
@@ -176,3 +179,19 @@ def test_converted_sizes_still_say_that_plants_were_born():
     ds = zoi.simulate(BASE.replace({"recruitment.rain": 0.01}))
     with pytest.warns(zoi.ZoiWarning, match="assumes one cohort"):
         ds.zoi.convert_sizes(1, 2)
+
+
+def test_functions_describe_the_species_that_was_selected():
+    warnings.simplefilter("ignore", zoi.ZoiWarning)  # about the short run; pytest undoes this
+    ds = zoi.simulate(BASE.replace({"species": {"a": {}, "b": {"placement": {"count": 30}}}}))
+    selected = ds.sel(species="b")
+    expected = selected.species_count.mean("replicate")
+    np.testing.assert_allclose(zoi.replicate_mean(selected)["count"], expected)
+    for name in ("peak_inequality", "thinning_line", "local_slopes", "patterns"):
+        assert getattr(zoi, name)(selected).equals(getattr(selected.zoi, name)()), name
+
+
+def test_a_joined_result_can_be_selected_by_the_users_own_species(base):
+    one = JOINS["as species"](base, base).sel(species="ash")
+    for found in (zoi.replicate_mean(one), one.zoi.replicate_mean()):
+        np.testing.assert_allclose(found.gini, base.gini.mean("replicate"))

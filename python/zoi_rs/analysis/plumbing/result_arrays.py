@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
+from zoi_rs.dataset.species import as_selected
 from zoi_rs.errors import InputError, warn
 
 
@@ -59,6 +60,9 @@ class Stands:
     """
 
     def __init__(self, ds: xr.Dataset, names: Sequence[str], inner: Sequence[str] = ("time",)):
+        require(ds)
+        if not any(name.startswith("species_") for name in names):
+            ds = as_selected(ds)
         require(ds, *names)
         sizes = {dim: size for name in names for dim, size in ds[name].sizes.items()}
         for dim in inner:

@@ -23,11 +23,15 @@ layers:
   light: {kind: vag, radius: zone_radius * (size / 20)^zone_power, weight: (size / 20)^asymmetry}
   stocking: {kind: stand, sum: stem_area}                # basal area: cm²/m² is m²/ha
   larger: {kind: stand, sum: stem_area, larger: size}    # that of larger trees
-  weighted: {kind: stand, sum: stem_area * size}
+  stems: {kind: stand, sum: 1}
+  diameters: {kind: stand, sum: size}
+  squares: {kind: stand, sum: capped^2}
+  cubes: {kind: stand, sum: capped^3}
 
 define:
   stem_area: pi / 4 * size^2
-  canopy: weighted / stocking   # the mean diameter, weighted by basal area
+  capped: min(size, 3 * diameters / stems)   # so that one giant does not speak for the stand
+  canopy: cubes / squares   # the mean diameter, weighted by basal area
   relative: size / canopy
   by_stand: level * exp(ageing * (1 - canopy / 20) + crowding * (1 - stocking / 30))
   by_size: relative^size_power * exp(size_decline * (1 - relative))

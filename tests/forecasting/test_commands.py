@@ -38,7 +38,7 @@ def test_forecast_saves_what_python_gives_and_prints_its_check(run):
 
 def test_a_treatment_is_compared_with_none_in_each_plot(run, tmp_path):
     report = json.loads(run("forecast two.csv --years 5 --thin 0.25 -o out.nc --json --no-check"))
-    assert [each["plot"] for each in report["forecasts"]] == ["a/$1", "[b]"]
+    assert [each["plot"] for each in report["forecasts"]] == ["[b]", "a/$1"]
     for each in report["forecasts"]:
         assert each["treated_less_left_alone"][0]["stems_per_hectare"] == pytest.approx(-125)
         assert zoi.open_dataset(tmp_path / each["file"])["count"][0, 0] == 60

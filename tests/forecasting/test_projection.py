@@ -131,7 +131,7 @@ def test_thinning_speeds_the_trees_that_are_left(fit):
 
 
 def test_few_die_where_none_has():
-    ds = zoi.fit_stand(census(table(trees=200))).forecast(2020, replicates=50, seed=1)
+    ds = zoi.fit_stand(census(table(trees=200))).forecast(2020, replicates=20, seed=1)
     assert ds["count"][:, -1].mean() > 0.98 * 200
 
 

@@ -44,6 +44,24 @@ def test_a_lost_decimal_point_is_named_and_changes_little(year, factor):
         assert start_of(rows)["7"] == pytest.approx(truth, abs=0.5)
 
 
+def test_a_slip_beside_a_gap_is_found():
+    rows = table()
+    truth = rows.dbh[at(rows, 7, 2010)].item()
+    rows.loc[at(rows, 7, 2010), "dbh"] *= 10
+    with pytest.warns(zoi.ZoiWarning, match="Tree 7 of plot 1 is recorded as far thicker"):
+        assert start_of(rows[~at(rows, 7, 2005)])["7"] == pytest.approx(truth, abs=1)
+
+
+def test_felling_one_giant_does_not_make_the_rest_leap():
+    rows = table(trees=150)
+    rows.loc[rows.tree == 1, "dbh"] += 130
+    fellings = pd.DataFrame({"tree": [1], "time": [2010]})
+    ds = zoi.fit_stand(census(rows)).forecast(
+        [2010, 2015], replicates=30, seed=1, fellings=fellings
+    )
+    assert sizes(ds).groupby("snapshot").mean().diff().iloc[1].mean() < 1.5 * 2
+
+
 def test_a_smaller_slip_makes_no_giant():
     rows = table()
     rows.loc[at(rows, 7, 2010), "dbh"] += 6

@@ -211,6 +211,12 @@ def fit_stand(
     ]
     if short := [name for name in census.plots if name not in {plot.name for plot in plots}]:
         notes.append(f"Left out plot(s) {', '.join(short)}, with fewer than two censuses.")
+    notes += [
+        f"Tree {tree}{plot.of_plot} is recorded as far thicker than the rest, and no census "
+        "confirms it. Check for a slip: if it is the tree's only diameter, it is used."
+        for plot in plots
+        for tree in plot.giants
+    ]
     frames = [frame_of(early, plot, notes) for plot in plots]
     formulas = StandModel(model, all(frame.is_mapped for frame in frames))
     if formulas.unmapped_layers:

@@ -15,6 +15,8 @@ from zoi_rs.errors import InputError
 Until = float | Mapping[Any, float] | None
 # Times that differ by under an hour are the same, however they were rounded.
 SAME_TIME = 1e-4
+# Times the thickest tree of the plot that was measured twice in a row.
+_GIANT = 2
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class History:
     """Alive, and left standing after the census."""
     is_felled: Mask
     """Felled between this census and the next."""
+    giants: list[str]
+    """Trees with a huge diameter that no census beside it confirms."""
 
     @property
     def growth(self) -> Floats:
@@ -99,7 +103,7 @@ def histories(census: Census) -> list[History]:
         times = np.unique(pairs[["time", "end_time"]])
         own = records[records["plot"] == name]
         found.append(_history(str(name), own, times, slips, "status" in census.columns))
-    return found
+    return sorted(found, key=lambda plot: (len(plot.name), plot.name))
 
 
 def _slips(census: Census) -> set[int]:
@@ -132,6 +136,8 @@ def _history(
     recorded, is_seen, is_slip = np.full(shape, np.nan), *np.zeros((2, *shape), dtype=bool)
     recorded[row, column], is_seen[row, column] = records["diameter"][seen], True
     is_slip[row, column] = records.index[seen].isin(slips)
+    is_giant = _giants(np.where(is_slip, np.nan, recorded))
+    is_slip |= is_giant
     is_slip &= (np.isfinite(recorded) & ~is_slip).any(axis=0)
     recorded[is_slip] = np.nan
 
@@ -147,7 +153,14 @@ def _history(
         is_measured=np.isfinite(recorded),
         is_standing=is_there & ~(is_felled & (cut_time <= times[:, None])),
         is_felled=is_felled,
+        giants=list(trees[is_giant.any(axis=0)]),
     )
+
+
+def _giants(recorded: Floats) -> Mask:
+    """A slip beside a gap, or in a tree's only record, shows in no increment."""
+    confirmed = np.fmax.reduce(np.maximum(recorded[:-1], recorded[1:]), axis=None)
+    return np.asarray(recorded > _GIANT * confirmed)
 
 
 def _filled(recorded: Floats, is_there: Mask) -> Floats:

@@ -100,7 +100,10 @@ def test_a_wide_file_with_prefixes_and_status(tmp_path):
     path.write_text(
         "Tree;year;DBH mm 1990;DBH mm 1995;Status 1995\n007;1950;100,5;120;\n7;1950;80;85;dead\n"
     )
-    with pytest.warns(zoi.ZoiWarning, match="wide"):
+    with (
+        pytest.warns(zoi.ZoiWarning, match="look alike"),
+        pytest.warns(zoi.ZoiWarning, match="wide"),
+    ):
         census = zoi.read_census(zoi.read_table(path), diameter="DBH mm")
     assert increments(census) == [("007", 1990, pytest.approx(12**2 - 10.05**2))]
     assert count_in(census, "Trees recorded as dead") == 1
@@ -195,10 +198,10 @@ def test_text_and_function_give_the_same_volume():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"volume": "d.real"}, "cannot hold 'd.real'"),
-        ({"volume": "print(d)"}, "cannot hold"),
-        ({"volume": "log(d)"}, "ln, log10"),
-        ({"volume": "0,04 * d"}, "decimal point"),
+        ({"volume": "d.real"}, "'d.real' is not known"),
+        ({"volume": "print(d)"}, "not a function"),
+        ({"volume": "log(d)"}, "ln or log10"),
+        ({"volume": "0,04 * d"}, "Write decimals as"),
         ({"volume": "d *"}, "Cannot read"),
         ({"volume": "9^9^9^9 * d"}, "gives inf"),
         ({"volume": "d - 12"}, "gives -2 for tree 0"),

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -18,21 +19,26 @@ ORDERS = ("dmy", "mdy", "ymd")
 LAST_SHORT_YEAR = 40
 
 _MONTHS = (
-    "jan ene gen janv sty",
-    "feb fev lut",
-    "mar mrz maer mrt maa",
-    "apr avr abr kwi",
-    "may mai mei mag maj",
-    "jun juin giu cze",
-    "jul juil lug lip",
-    "aug aou ago sie",
-    "sep set wrz",
-    "oct okt out ott paz",
-    "nov lis",
-    "dec dez dic des gru",
+    "jan ene gen janv sty янв",
+    "feb fev lut фев",
+    "mar mrz maer mrt maa мар",
+    "apr avr abr kwi апр",
+    "may mai mei mag maj маи мая",
+    "jun juin giu cze июн",
+    "jul juil lug lip июл",
+    "aug aou ago sie авг",
+    "sep set wrz сен",
+    "oct okt out ott paz окт",
+    "nov lis ноя",
+    "dec dez dic des gru дек",
 )
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
+_SEASON = re.compile(r"(\d{4})\s*[-–/]\s*(?:\d\d)?(\d\d)")
+# Earlier years in a date are other numbers that were misread.
+_FIRST_YEAR = 1500
 _CLOCK = re.compile(r"(?:t|\s+)\d\d?:\d\d.*")
-_FILLERS = {"de", "of", "st", "nd", "rd", "th", "er"}
+_FILLERS = {"de", "of", "st", "nd", "rd", "th", "er", "г", "年", "月", "日"}
 _DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 # 1908 to 2119. Under a header that does not speak of dates, only from 1941.
 _DAY_NUMBERS, _SURE_DAY_NUMBER = (3000, 80_000), 15_000
@@ -41,6 +47,8 @@ _AGE_WORD = re.compile("age$|alter|edad|idade|hour|minute|second")
 
 
 def _month(word: str) -> int | None:
+    if word in _ROMAN:
+        return _ROMAN.index(word) + 1
     return next(
         (n for n, all in enumerate(_MONTHS, 1) if word.startswith(tuple(all.split()))), None
     )
@@ -53,10 +61,9 @@ def _decimal(date: datetime.date) -> float:
 
 def decimal_year(text: str, order: str) -> float:
     """Read one date. A year of four digits and a month in letters overrule `order`."""
-    plain = _CLOCK.sub("", folded(text).strip())
+    plain = _WEEKDAY.sub("", _CLOCK.sub("", folded(text).strip()))
     parts = [part for part in words(plain) if part not in _FILLERS]
-    if len(parts) == 1 and len(parts[0]) in (6, 8):  # such as 19940612
-        digits = parts[0].zfill(8) if len(parts[0]) == 8 else parts[0] + "15"
+    if len(parts) == 1 and len(digits := parts[0]) == 8 and digits.isdecimal():  # 19940612
         is_year_first = 1700 < int(digits[:4]) < 2200 and int(digits[4:6]) <= 12
         cuts = (4, 6) if is_year_first else (2, 4)
         parts = [digits[: cuts[0]], digits[cuts[0] : cuts[1]], digits[cuts[1] :]]
@@ -77,9 +84,10 @@ def decimal_year(text: str, order: str) -> float:
     year = found["y"] or 0
     year += 0 if year > 99 else 2000 if year <= LAST_SHORT_YEAR else 1900
     try:
-        return _decimal(datetime.date(year, found["m"] or 0, found["d"] or 0))
+        date = datetime.date(year, found["m"] or 0, found["d"] or 0)
     except (ValueError, OverflowError):
         return np.nan
+    return _decimal(date) if year >= _FIRST_YEAR else np.nan
 
 
 def decimal_years(texts: list[str], order: str | None, where: str) -> Floats:
@@ -132,9 +140,11 @@ def time_column(table: pd.DataFrame, name: str, order: str | None) -> Floats:
             years = np.array([from_day_number(number) for number in numbers])
             first = datetime.date.fromordinal(_DAY_ZERO + int(numbers[~np.isnan(years)][0]))
             warn(f"Took {excerpt(name)} to hold a spreadsheet's day numbers: the first is {first}.")
-        elif (numbers > 170_000).all() and (numbers.max(initial=0) < 4e7 or _is_date(name)):
-            digits = [f"{n:.0f}".zfill(8 if n > 1e6 else 6) for n in numbers]
-            years = decimal_years(digits, order, where)
+        elif _are_packed_dates(numbers, name):
+            years = decimal_years(_unpacked(numbers, order), order, where)
+    elif seasons := _seasons(distinct):
+        years = np.array([seasons[text] for text in texts])
+        warn(f"Took {excerpt(name)} to hold seasons, such as {texts[0]} for {years[0]:g}.")
     else:
         # A sheet that was partly formatted as dates holds day numbers among them.
         days = {t: from_day_number(float(t)) for t in distinct if re.fullmatch(r"\d{5}(\.\d+)?", t)}
@@ -148,6 +158,35 @@ def time_column(table: pd.DataFrame, name: str, order: str | None) -> Floats:
         )
     times[filled] = years
     return times
+
+
+def _are_packed_dates(numbers: Floats, header: str) -> bool:
+    largest = numbers.max(initial=0)
+    if _is_date(header):
+        return bool(largest > _DAY_NUMBERS[1])
+    return bool((numbers > 170_000).all() and largest < 4e7)
+
+
+def _unpacked(numbers: Floats, order: str | None) -> list[str]:
+    """Six digits are a year and a month if all can be, and else three pairs."""
+    digits = [f"{n:.0f}".zfill(8 if n > 1e6 else 6) for n in numbers]
+    short = {text for text in digits if len(text) == 6}
+    year, month = r"((?:1[7-9]|20)\d\d)", "(0[1-9]|1[0-2])"
+    for pattern in () if order else (year + month, month + year):
+        if all(re.fullmatch(pattern, text) for text in short):
+            return [re.sub(f"^{pattern}$", r"\1-\2", text) for text in digits]
+    return [re.sub(r"^(..)(..)(..)$", r"\1-\2-\3", text) for text in digits]
+
+
+def _seasons(texts: Iterable[str]) -> dict[str, float]:
+    """Return the first year of each, if all are like 2009/10, which is then no October."""
+    years = {}
+    for text in texts:
+        found = _SEASON.fullmatch(text.strip())
+        if not found or (int(found[1]) + 1) % 100 != int(found[2]):
+            return {}
+        years[text] = float(found[1])
+    return years
 
 
 def _is_date(header: str) -> bool:

@@ -22,10 +22,15 @@ from zoi_rs.fielddata.trees.status import (
     StatusOptions,
     combined,
     read_status,
+    status_among_sizes,
     status_columns,
 )
 
-_IN_A_YEAR = {"days?$": 365.25, "weeks?$": 365.25 / 7, "months?$": 12.0}
+_IN_A_YEAR = {
+    "(?:days?|dias|jours|tagen?|giorni)$": 365.25,
+    "(?:weeks?|semanas|semaines|wochen)$": 365.25 / 7,
+    "(?:months?|meses|mois|monaten?|mesi)$": 12.0,
+}
 
 
 @dataclass(frozen=True)
@@ -105,17 +110,23 @@ def _statuses(table: pd.DataFrame, layout: Layout, options: StatusOptions) -> di
     return statuses
 
 
+def _measurements(layout: Layout) -> list[str]:
+    return [name for visit in layout.visits for name in visit.columns.values()]
+
+
 def _unfold(
     table: pd.DataFrame, layout: Layout, asked: Asked, unit: str | None, told: dict[str, Statuses]
 ) -> pd.DataFrame:
     """One record for each visit to each row, without its names."""
-    blocks, assumed, girths = [], [], []
+    blocks, assumed, girths, measurements = [], [], [], _measurements(layout)
     for visit in layout.visits:
         block: dict[str, Any] = {"row": np.arange(len(table))}
         # A status without a year of its own is the latest.
         own = [name for name in told if layout.stamped.get(name, ("", None))[1] == visit.stamp]
         if visit is layout.visits[-1]:
             own += [name for name in told if name not in layout.stamped]
+        own = [name for name in own if name not in measurements]
+        own += [name for name in visit.columns.values() if name in told]
         block["status"] = combined((told[name] for name in own), len(table))
         for role, name in visit.columns.items():
             title = layout.stamped.get(name, (name,))[0]
@@ -145,7 +156,7 @@ def _refuse_duplicates(found: Records) -> None:
     advice = "" if found.plots else " If numbers repeat between plots, name the plot column."
     if records["time"].nunique() == 1:
         advice += " If another column tells the censuses apart, give it as time."
-    for role, option in (("site", "plot"), ("stem", "tree")):
+    for role, option in (("site", "plot"), ("subplot", "tree"), ("stem", "tree")):
         if (name := named_for(table.columns, role)) and table[name].iloc[rows].is_unique:
             both = [name, *found.plots] if role == "site" else [*found.trees, name]
             flags = " ".join(f"--{option} {column}" for column in both)
@@ -202,8 +213,9 @@ def read_records(
         raise InputError("The option period needs the column of sizes at its end. Name it as end.")
     times = [layout.visits[0].time] if layout.kind == "long" else []
     table = complete_rows(table, [trees[0], *plots, *map(str, times)])
-    names.note_lookalikes(table, plots)
-    told = _statuses(table, layout, status)
+    names.note_lookalikes(table, [*plots, *(n for n in trees if table[n].dtype.kind not in "iuf")])
+    table, among_sizes = status_among_sizes(table, _measurements(layout))
+    told = _statuses(table, layout, status) | among_sizes
     records = _unfold(table, layout, asked, unit, told)
     for place, (role, key) in enumerate((("plot", plots), ("tree", trees))):
         labels = np.array(names.labels(table, key), dtype=object)[records["row"]]

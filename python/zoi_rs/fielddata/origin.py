@@ -33,6 +33,19 @@ def remember_origin(table: pd.DataFrame, contents: Contents) -> None:
     table.attrs[_KEY] = origin
 
 
+def emptied(table: pd.DataFrame, name: str, cells: list[object]) -> pd.DataFrame:
+    """Return the table with these values of a column missing. Its rows keep their lines."""
+
+    def without(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(**{name: frame[name].mask(frame[name].isin(cells))})
+
+    changed, origin = without(table), _origin(table)
+    if origin and name in origin.as_read:
+        changed.attrs[_KEY] = kept = Origin(origin)
+        kept.contents, kept.as_read = origin.contents, without(origin.as_read)
+    return changed
+
+
 def _origin(table: pd.DataFrame) -> Origin | None:
     origin = table.attrs.get(_KEY)
     return origin if isinstance(origin, Origin) else None

@@ -161,8 +161,6 @@ def test_a_stem_map_places_the_living():
         scenario = zoi.load_scenario("dead_in_map.yaml")
     assert zoi.gini(scenario.placement.values.size) == near(0.1606)
     assert len(scenario.replace({"placement.status": False}).placement.values.size) == 12
-    with pytest.warns(zoi.ZoiWarning, match="dead or felled, and their sizes are used"):
-        zoi.Scenario(sizes={"kind": "resample", "path": "dead_in_map.csv", "column": "dbh"})
 
 
 @pytest.mark.filterwarnings("ignore::zoi_rs.ZoiWarning")

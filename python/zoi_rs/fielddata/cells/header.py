@@ -12,9 +12,10 @@ from zoi_rs.fielddata.cells.numbers import is_missing_number, is_number
 _SEARCHED_ROWS = 100
 _UNIT = re.compile(
     r"\(.*\)|\[.*\]|%|°|#|(?:[µμcdmk]?[mg]|t|ha|in|ft|n|no\.?|yrs?|years?|days?|deg|units?"
-    r"|inch(?:es)?|feet|degrees?|gon|(?:centi|milli)?met(?:er|re)s?)"
+    r"|inch(?:es)?|feet|degrees?|gon|(?:centi|milli)?met(?:er|re)s?|[CM]M|[см]м|[Zz]oll|yyyy|YYYY)"
     r"(?:\^?[23]|[²³])?(?:/\w+)?"
 )
+_DASHES = re.compile("[-–—=]+")
 
 
 def is_unit(cell: str) -> bool:
@@ -36,6 +37,8 @@ def numeric_columns(rows: list[Row]) -> set[int]:
 
 
 def is_units_row(row: Row, numeric: set[int]) -> bool:
+    if len(row.cells) > 1 and all(map(_DASHES.fullmatch, row.cells)):
+        return True
     cells = [row.cell(column) for column in numeric]
     units = sum(map(is_unit, cells))
     return not any(map(is_number, row.cells)) and 0 < units >= sum(map(is_text, cells)) / 2

@@ -1,6 +1,7 @@
-"""Longitude and latitude: recognise them, and lay them on the plane that touches the plot."""
+"""Read angles, and lay longitude and latitude on the plane that touches the plot."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ _SEXAGESIMAL = re.compile(
     rf"([-NSEW]?)\s*{_NUMBER}\s*[°º:d ]?\s*(?:(?<![\d.,]){_NUMBER}\s*['′’:m ]?\s*)?"
     rf"(?:(?<![\d.,]){_NUMBER}\s*(?:[\"″”]|'')?\s*)?([NSEW]?)"
 )
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 
 
 def _angle(cell: object) -> float | None:
@@ -28,11 +30,33 @@ def _angle(cell: object) -> float | None:
     return -size if {before, after} & {"-", "S", "W"} else size
 
 
+def _bearing(cell: object) -> float | None:
+    text = str(cell).strip()
+    if text in (points := _COMPASS.split()):
+        return 360 * points.index(text) / len(points)
+    if not (found := re.fullmatch(r"([NS])(.+)([EW])", text)):
+        return None if re.search("[NSEW]", text) else _angle(text)
+    if (turn := _angle(found[2])) is None or not 0 <= turn <= 90:
+        return None
+    return {"NE": turn, "SE": 180 - turn, "SW": 180 + turn, "NW": 360 - turn}[found[1] + found[3]]
+
+
 def coordinates(table: pd.DataFrame, name: str) -> tuple[Floats, str | None]:
     """As `measured`, which also reads 60°12'30.5"N."""
+    return _angles(table, name, _angle)
+
+
+def azimuths(table: pd.DataFrame, name: str) -> tuple[Floats, str | None]:
+    """As `measured`, which also reads 210°30', a surveyor's S30°W, and SSW."""
+    return _angles(table, name, _bearing)
+
+
+def _angles(
+    table: pd.DataFrame, name: str, read: Callable[[object], float | None]
+) -> tuple[Floats, str | None]:
     column = table[name]
     if column.dtype.kind not in "iuf" and column.astype(str).str.contains("[°ºNSEW:]").any():
-        angles = [np.nan if pd.isna(cell) else _angle(cell) for cell in column]
+        angles = [np.nan if pd.isna(cell) else read(cell) for cell in column]
         if None not in angles:
             return np.array(angles, dtype=np.float64), "degrees"
     return measured(table, name)

@@ -17,10 +17,11 @@ _UNIT_SPELLINGS = {
     "dm": "decimeter decimeters decimetre decimetres",
     "m": "meter meters metre metres metros м",
     "km": "",
-    "in": "inch inches",
+    "in": "inch inches zoll pulgadas pouces",
     "ft": "feet foot",
     "degrees": "deg degree degres grados graus dd",
     "gon": "gons grads gradians neugrad",
+    "radians": "rad radian",
     "ha": "hectare hectares",
     "acre": "acres ac",
 }
@@ -30,6 +31,10 @@ _SIGNS = {"°": " deg ", '"': " inch ", "″": " inch ", "ø": "o", "ł": "l"}
 _BREAST_HEIGHT = re.compile(
     r"(?<![\d.,])(?:1[.,_][34]\d?(?:[ _]?m(?![a-z]))?|130(?:[ _]?cm)?|4[.,]5[ _]?ft)(?!\d)", re.I
 )
+_GIRTH_AT_BREAST_HEIGHT = re.compile(r"^c(?=[ _]?1[.,_]?30?(?!\d))", re.I)
+# "0.1 cm" may be the unit, or only the precision.
+_TENTHS = re.compile(r"(?<![\d.,])(?:0[.,]1|1/10)\s*[cdm]?m\b", re.I)
+_JOINED_UNIT = re.compile(r"(dbh|bhd|dap|dia|diam|diameter|gbh|cap|girth|[dhxy])([cm]m)|(dbh)(in)")
 
 # In each list, the names of the first line are the usual ones, which are taken without a note.
 _NAMES = {
@@ -39,6 +44,7 @@ _NAMES = {
     "stem": "stem\nfuste tige tallo stamm trunk shoot",
     "plot": """plot
         parcela parcelle placette parzelle probeflache versuchsflache koeala provyta proefvlak""",
+    "subplot": "subplot\nquadrat subparcela subparcelle",
     "site": "site\nblock stand location locality forest trial standort bestand sitio talhao bloc",
     "time": """year date time age
         yr jahr annee ano anio anno jaar ar vuosi rok год datum fecha data dato pvm дата alter edad
@@ -48,8 +54,9 @@ _NAMES = {
         dia dhp dn dg durchmesser brusthohendurchmesser diametre diametro diameteratbreastheight
         lapimitta srednica piersnica prumer диаметр 胸径""",
     "girth": """
-        girth gbh circumference circ circonference circunferencia circonferenza cap umfang bhu
-        stammumfang perimeter perimetro omtrek omkrets omkreds obwod obvod окружность обхват""",
+        girth gbh circumference circ circum circonference circonf circunferencia circonferenza cap
+        pap umfang bhu stammumfang perimeter perimetro
+        omtrek omkrets omkreds obwod obvod окружность обхват""",
     "period": "\nperiod interval years duration periode periodo intervalo zeitraum",
     "x": "x\ngx easting east utmx utme xutm rechtswert",
     "y": "y\ngy northing north utmy utmn yutm hochwert",
@@ -63,9 +70,9 @@ _VISIT = "measurement|measured|meas|census|survey|inventory|inv|sampling|sample|
 _PLACE = "coord|coordinate|pos|position|point|gps|wgs84|decimal|tree|stem|local|horizontal|geo"
 # Words that may stand around a name without changing its meaning.
 _AROUND = {
-    **dict.fromkeys(("tree", "stem", "plot", "site"), _LABEL),
+    **dict.fromkeys(("tree", "stem", "plot", "subplot", "site"), _LABEL),
     **dict.fromkeys(("x", "y", "longitude", "latitude", "azimuth", "distance"), _PLACE),
-    **dict.fromkeys(("diameter", "girth"), "stem|tree|trunk|at|bh|13"),
+    **dict.fromkeys(("diameter", "girth"), "stem|tree|trunk|at|bh|breastheight|13"),
     "time": f"{_VISIT}|of|de|mess|medicao|medicion|mesure",
     "period": "length|growth|in|years|yrs?|months|weeks|days",
 }
@@ -92,9 +99,10 @@ def unit_named(text: object) -> str | None:
 @cache
 def split_unit(header: str) -> tuple[str, str | None]:
     """Return a header's words run together, and apart from them its unit."""
+    header = _TENTHS.sub(" ", _GIRTH_AT_BREAST_HEIGHT.sub("circ", header))
     found = words(_BREAST_HEIGHT.sub(" ", header))
-    if len(found) == 1 and (joined := re.fullmatch(r"(dbh|bhd|dap|gbh|d|h|x|y)([cm]m)", found[0])):
-        found = list(joined.groups())
+    if len(found) == 1 and (joined := _JOINED_UNIT.fullmatch(found[0])):
+        found = list(filter(None, joined.groups()))
     for at in reversed(range(len(found) if len(found) > 1 else 0)):
         # Inside a header, "in" and "m" are mostly words or initials.
         if found[at] in _UNITS and (at == len(found) - 1 or found[at] not in ("in", "m", "dm")):

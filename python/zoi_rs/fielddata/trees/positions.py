@@ -20,7 +20,7 @@ from zoi_rs.fielddata.windows import Circle, Polygon, Rectangle, Window, boundin
 Mapper = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _PAIRS = (("x", "y"), ("longitude", "latitude"), ("azimuth", "distance"))
-_FULL_TURN = {"degrees": 360.0, "gon": 400.0}
+_FULL_TURN = {"degrees": 360.0, "gon": 400.0, "radians": 2 * np.pi}
 # Up to this width the tangent plane shortens no distance by more than 0.02%.
 _WIDEST_IN_METRES = 100_000.0
 _WIDEST_IN_DEGREES = 1.0
@@ -144,7 +144,7 @@ def _from_bearings(
     if options.azimuth_unit not in (None, *_FULL_TURN):
         hint = suggest(options.azimuth_unit, _FULL_TURN)
         raise InputError(f"azimuth_unit cannot be {options.azimuth_unit!r}. {hint}")
-    angle, turn = degrees.coordinates(table, azimuth)
+    angle, turn = degrees.azimuths(table, azimuth)
     length, unit = measured(table, distance, options.position_unit)
     turn = options.azimuth_unit or (turn if turn in _FULL_TURN else None)
     if turn is None:

@@ -1,17 +1,17 @@
 """`read_stand`: from a table to its living trees, with sizes, plots and positions."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from zoi_rs.errors import InputError, ZoiWarning, warn
+from zoi_rs.errors import InputError, warn
 from zoi_rs.fielddata.cells.grid import excerpt
 from zoi_rs.fielddata.columns import complete_rows, find_column
 from zoi_rs.fielddata.origin import describe_rows, table_name
 from zoi_rs.fielddata.trees import names
 from zoi_rs.fielddata.trees.expansion import Expansion, expansion_column, trees_per_hectare
+from zoi_rs.fielddata.trees.headers import named_for
 from zoi_rs.fielddata.trees.measures import Floats, measured, note_missing_code
 from zoi_rs.fielddata.trees.plot_windows import Windows
 from zoi_rs.fielddata.trees.positions import (
@@ -20,7 +20,13 @@ from zoi_rs.fielddata.trees.positions import (
     position_columns,
     read_positions,
 )
-from zoi_rs.fielddata.trees.status import StatusOptions, combined, read_status, status_columns
+from zoi_rs.fielddata.trees.status import (
+    StatusOptions,
+    combined,
+    read_status,
+    status_among_sizes,
+    status_columns,
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,7 @@ def read_stand(
         raise InputError(f"{table_name(table)} has no rows.")
     placed = position_columns(table, place) if place else {}
     needed = [*(placed.values() if only_mapped else ()), *sized, *groups]
+    table = status_among_sizes(table, sized)[0]
     table, told = _living(table, needed, status)
     sizes = measured(table, sized[0])[0] if sized else np.full(len(table), np.nan)
     if sized:
@@ -66,6 +73,7 @@ def read_stand(
     names.note_lookalikes(table, groups)
     names.note_merged_sites(table, groups, "by")
     labels = names.labels(table, groups)
+    _note_several_censuses(table, labels)
     rows = dict(zip(dict.fromkeys(labels), names.members(labels), strict=True))
     positions = None
     if place:
@@ -79,14 +87,17 @@ def read_stand(
     return Stand(table, sizes, rows, positions, per_hectare, used)
 
 
-def note_dead_rows(table: pd.DataFrame) -> None:
-    """For a reader that uses every row, and so has no options about status."""
-    with warnings.catch_warnings(action="ignore", category=ZoiWarning):
-        told = read_status(table, status_columns(table, StatusOptions()), StatusOptions())
-    if len(gone := np.flatnonzero(combined(told.values(), len(table)) != "alive")):
+def _note_several_censuses(table: pd.DataFrame, stands: list[str]) -> None:
+    time, tree = (named_for(table.columns, role) for role in ("time", "tree"))
+    if time is None or tree is None:
+        return
+    places = (named_for(table.columns, role) for role in ("site", "plot", "subplot"))
+    key = [np.array(stands), *(table[name] for name in (tree, *places) if name)]
+    times = table[time].groupby(key).nunique()
+    if 2 * (times > 1).sum() > len(times):
         warn(
-            f"{describe_rows(table, gone)}: these trees are dead or felled, and their sizes are "
-            "used too. Take the rows out if that is not meant."
+            f"Most trees have rows at several values of {excerpt(time)}, and count once for each. "
+            "Keep the rows of one census, or tell the stands apart by that column."
         )
 
 

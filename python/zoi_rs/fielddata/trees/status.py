@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from zoi_rs.errors import InputError, warn
 from zoi_rs.fielddata.cells.grid import excerpt
 from zoi_rs.fielddata.columns import find_column
-from zoi_rs.fielddata.origin import describe_rows, table_name
+from zoi_rs.fielddata.origin import describe_rows, emptied, table_name
 from zoi_rs.fielddata.trees import status_words as vocabulary
 from zoi_rs.fielddata.trees.headers import named_for, words
 from zoi_rs.fielddata.trees.status_words import spelling
@@ -71,7 +71,7 @@ def status_columns(
     for name in table.columns:
         title = titles.get(name, name)
         is_text = table[name].dtype.kind not in "iufmM"
-        if not (is_text or vocabulary.is_about_status(title) or vocabulary.flag_meaning(title)):
+        if not (is_text or vocabulary.is_about_status(title) or _names_a_fate(title)):
             continue
         cells = set(_distinct(table[name])[1])
         if (rank := vocabulary.likeness(title, cells, given)) is not None:
@@ -88,8 +88,12 @@ def status_columns(
     return [name for name in chosen if not _marks_last_records(table, name)]
 
 
+def _names_a_fate(title: str) -> bool:
+    return bool(vocabulary.flag_meaning(title)) or vocabulary.is_date_of_death(title)
+
+
 def _note_if_telling(name: str, title: str, cells: set[str]) -> None:
-    is_flag = vocabulary.flag_meaning(title) and len("".join(words(title))) > 3
+    is_flag = _names_a_fate(title) and len("".join(words(title))) > 3
     dead = [cell for cell in cells if len(cell) > 3 and vocabulary.meaning(cell) == "dead"]
     if seen := dead or (is_flag and cells - {"", "0"}):
         warn(
@@ -169,6 +173,22 @@ def read_status(
         taken = [f"{_listed(c for c in guessed if guessed[c] == kind)} as {kind}" for kind in kinds]
         warn(f"In the column {excerpt(names[0])}, took {'; '.join(taken)}. {_OPTIONS}.")
     return statuses
+
+
+def status_among_sizes(
+    table: pd.DataFrame, names: Iterable[str]
+) -> tuple[pd.DataFrame, dict[str, Statuses]]:
+    """Take words such as 'dead' out of columns of sizes, and return the status that they tell."""
+    told = {}
+    for name in names:
+        if table[name].dtype.kind in "iuf":
+            continue
+        numbers, cells = _distinct(table[name])
+        said = [None if cell[:1].isdigit() else vocabulary.meaning(cell) for cell in cells]
+        status = np.array([each or "alive" for each in said], dtype="U7")[numbers]
+        if (gone := status != "alive").any():
+            table, told[name] = emptied(table, name, list(table[name][gone].unique())), status
+    return table, told
 
 
 def _meaning_of_the_rest(named: set[str]) -> str | None:

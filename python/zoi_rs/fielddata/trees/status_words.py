@@ -11,14 +11,16 @@ from zoi_rs.fielddata.trees.headers import folded, words
 _WORDS = {
     "alive": """alive live living healthy survived survivor surviving survival ingrowth recruit
         missing missed lebend lebendig lebt vivant vivante vif vivo viva vivos vivas levend levande
-        levende elävä żywe żywy živý живое живой 活 存活 生存""",
+        sobrevivência supervivencia survie überlebt levende elävä żywe żywy živý живое живой
+        活 存活 生存""",
     "dead": """dead died death snag killed mortality deceased windthrow windthrown tot abgestorben
         totholz dürr mort morte morts chablis muerto muerta muertos morto morta dood död død kuollut
-        martwe martwy mrtvý souš сухостой мертвое мертвый погибшее 死 死亡 枯死""",
+        mortalidade mortalidad mortalité mortalität martwe martwy mrtvý souš сухостой
+        мертвое мертвый погибшее 死 死亡 枯死""",
     "thinned": """thinned cut felled harvested removed logged stump gefällt gefaellt entnommen
         geerntet durchforstet coupé coupée abattu exploité cortado cortada talado talada apeado
         colhida desbastada tagliato gekapt geveld avverkad gallrad kaadettu wycięte
-        срублено 采伐""",
+        tocón souche stubben срублено 采伐""",
 }
 _MEANINGS = {folded(word): status for status, text in _WORDS.items() for word in text.split()}
 _LETTERS = {"": "alive", "a": "alive", "l": "alive", "d": "dead"}
@@ -30,9 +32,11 @@ _NUMBERED = {"statuscd": {"1": "alive", "2": "dead", "3": "thinned"}}
 _POSTURES = words(
     """standing fallen down downed lying broken leaning uprooted tree stem and recently recent new
     old stehend liegend baum en em pie pe sur pied debout au sol caido caida arbol arbre arvore in
-    piedi"""
+    piedi lost presumed assumed probably bole trunk snapped"""
 )
 _NOT = {"not", "non", "no", "nicht", "nao", "pas"}
+_PART = re.compile(r"\s*(?:top|crown|branch|leader|part)")
+_LIVING = {"alive", "living", "lebend", "vivant", "vivo", "viva"}
 _YES = {"1", "true", "t", "yes", "y", "x", "ja", "j", "oui", "si", "sim", "wahr", "vrai", "да"}
 _NO = {"0", "false", "f", "no", "n", "nein", "nee", "nej", "non", "nao", "falsch", "faux", "нет"}
 _AROUND_FLAG = re.compile(r"(?:is|was|has|ist|est|tree|stem)?(.+?)(?:flag|status|tree|yn|01|10)?")
@@ -42,7 +46,11 @@ _STATUS = re.compile(
 )
 _CONDITION = re.compile(
     r"status|state|cond|vital|health|zustand|etat|estado|estatus|stato|situac|tila|stan$"
-    r"|состояние|статус|状态"
+    r"|состояние|статус|状态|^(?:ad|da)$"
+)
+_DATE_OF_DEATH = re.compile(
+    r"(?:year|yr|date)(?:of)?(?:death|dead|died|mort(?:ality)?)"
+    r"|(?:death|dead|died|mort(?:ality)?)(?:year|yr|date)"
 )
 
 
@@ -52,10 +60,16 @@ def spelling(cell: Any) -> str:
 
 def meaning(cell: str) -> str | None:
     """Read a word or a phrase, such as 'standing dead'."""
+    # What follows a comma or a bracket only adds detail: "dead, no live foliage".
+    head, *details = re.split(r"[,;:(]| [-–] ", cell, maxsplit=1)
+    if details and not _PART.match(details[0]) and meaning(head) in ("dead", "thinned"):
+        return meaning(head)
     found = words(cell)
     said = {_MEANINGS.get(word) for word in found if word not in _POSTURES}
     if _NOT & set(found):
-        return None
+        return "dead" if len(found) == 2 and found[1] in _LIVING else None
+    if said == {"dead", "thinned"}:
+        return "dead"
     if "alive" in said and ("dead" not in said or _MEANINGS.get(found[0]) == "alive"):
         return None if "dead" in said and "missing" in found else "alive"
     return said.pop() if len(said) == 1 else None
@@ -83,6 +97,10 @@ def is_about_status(title: object) -> bool:
     return bool(_STATUS.fullmatch(name) or _CONDITION.search(name))
 
 
+def is_date_of_death(title: object) -> bool:
+    return _DATE_OF_DEATH.fullmatch("".join(words(title))) is not None
+
+
 def meanings(title: object, cells: Collection[str]) -> dict[str, str]:
     """Return the meaning of each cell that has a sure one under this header."""
     letters = _LETTERS | _NUMBERED.get("".join(words(title)), {})
@@ -103,6 +121,6 @@ def likeness(title: object, cells: set[str], given: Collection[str]) -> int | No
         return 1 if known.keys() | given >= cells else None
     said = {status for cell, status in known.items() if len(cell) > 1 or not cell.isascii()}
     if is_about_status(title):
-        is_lettered = cells - {""} in ({"l", "d"}, {"v", "m"})
+        is_lettered = cells - {""} in ({"l", "d"}, {"a", "d"}, {"v", "m"})
         return 2 if said - {"alive"} or is_lettered or (given and cells >= set(given)) else None
     return 2 if {"alive", "dead"} <= said and len(known) == len(cells) else None

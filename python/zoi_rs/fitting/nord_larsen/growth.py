@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from zoi_rs._files import PathLike
 from zoi_rs.analysis.plumbing.arguments import as_vector, fraction, one_of, positive
@@ -15,12 +14,9 @@ from zoi_rs.census.census import Census, interval_pairs
 from zoi_rs.census.reading import read_census
 from zoi_rs.errors import InputError, warn
 from zoi_rs.fitting.doubts import LEVEL, data_doubts, jump_doubts, refuse_unfittable
-from zoi_rs.fitting.nord_larsen.search import SAME_HEIGHT, Profile, maximise
+from zoi_rs.fitting.nord_larsen.inference import Inference, RatioTest
 from zoi_rs.fitting.nord_larsen.surface import (
     ASYMMETRY,
-    ASYMMETRY_LIMITS,
-    CAPACITY,
-    CAPACITY_LIMIT,
     NAMES,
     SHAPE,
     SHAPE_LIMITS,
@@ -35,14 +31,6 @@ if TYPE_CHECKING:
 
 DEFAULT_OFFSET = 1.0
 DEFAULT_DRAWS = 40_000
-
-
-class RatioTest(NamedTuple):
-    """A likelihood ratio test with one degree of freedom, and a in the simpler model."""
-
-    statistic: float
-    p_value: float
-    asymmetry: float
 
 
 class GrowthFit:
@@ -67,53 +55,21 @@ class GrowthFit:
         self.census, self.offset = census, offset
         self._surface = surface = Surface(interval_pairs(census), offset)
         self._fixed = {} if shape is None else {SHAPE: shape}
-        self._free = [index for index in range(4) if index not in self._fixed]
-        self._search = search = maximise(surface, self._fixed)
-        self._ends: dict[tuple[str, int, float], float] = {}
+        self._inference = inference = Inference(surface, self._fixed)
+        self._free, self._search = inference.free, inference.search
         self._suspect: list[str] = []
-        self.log_likelihood = search.best.log_likelihood
-        if self.log_likelihood == math.inf:
-            raise InputError(
-                "The model fits every increment exactly, so there is no likelihood to maximise. "
-                "Check that the sizes are measurements of different trees."
-            )
-        if self.log_likelihood == -math.inf:
-            raise InputError(
-                "The growth model cannot be solved for these sizes from any start. Check that "
-                "every census uses the same unit, and that the offset suits it."
-            )
+        self.log_likelihood = inference.log_likelihood
         self.rate, self.shape, self.capacity, self.asymmetry = (
-            float(natural(index, value)) for index, value in enumerate(search.best.point)
+            float(natural(index, value)) for index, value in enumerate(self._search.best.point)
         )
         self.residual_count = surface.count
         self.sigma = math.sqrt(surface.sum_of_squares(self.log_likelihood) / surface.count)
-        self.converged = not search.stalled
-        self.doubts = data_doubts(census, surface, search.best.point)
-        if search.stalled:
-            self.doubts.append(
-                f"The optimiser stalled: {search.agreeing} of {search.starts} starts came to rest "
-                "on the best value, so a better one may exist. Trust none of the estimates. "
-                "Fixing shape, for example at 0, often helps."
-            )
-        if self._too_few_intervals:
-            self.doubts.append(
-                f"With {len(surface.means)} interval(s), rate, shape and capacity cannot be told "
-                "apart and tested. Only asymmetry is estimated."
-            )
-        elif any(p.point[CAPACITY] >= surface.upper[CAPACITY] - 1e-6 for p in search.rivals(LEVEL)):
-            self.doubts.append(
-                f"Capacity is unbounded: {CAPACITY_LIMIT:,.0f} times the largest mean size fits "
-                "about as well as the best value. Report neither capacity nor rate. The interval "
-                "of asymmetry allows for this."
-            )
-        # The profile is walked only if the curvature leaves any doubt.
-        variance = surface.covariance(search.best.point, self._free, paced=True).diagonal()
-        room = np.abs(self.asymmetry - np.array(ASYMMETRY_LIMITS)).min()
-        if room**2 < 25 * variance[ASYMMETRY] and not self._is_bounded("asymmetry", LEVEL):
-            self.doubts.append(
-                "Asymmetry is not determined: its interval reaches a limit of the search. Sizes "
-                "vary too little, or growth does not rise with size."
-            )
+        self.doubts = inference.doubts
+        self.doubts[:0] = data_doubts(census, surface, self._search.best.point)
+
+    @property
+    def converged(self) -> bool:
+        return self._inference.converged
 
     def _cross_check(self) -> None:
         """Add the doubts that take further fits."""
@@ -127,43 +83,13 @@ class GrowthFit:
         if self.converged and not self._suspect:
             self.doubts += drift_doubts(self._surface, self._search.best.point, self._free)
 
-    @property
-    def _too_few_intervals(self) -> bool:
-        # Each interval tells how fast the stand grew, and so fixes one stand parameter.
-        return len(self._surface.means) < len(self._free) - 1
-
-    def _end(self, name: str, direction: int, level: float) -> float:
-        if (name, direction, level) not in self._ends:
-            index = NAMES.index(name)
-            profile = Profile(self._surface, self._search, list(self._fixed), index)
-            self._ends[name, direction, level] = profile.end(direction, level)
-            if self.converged and profile.highest > self.log_likelihood + 10 * SAME_HEIGHT:
-                self.converged = False
-                self.doubts.append(
-                    f"The optimiser stalled: the profile of {name} reaches a log-likelihood of "
-                    f"{profile.highest:.2f}, above the fit's. Trust none of the estimates."
-                )
-        return self._ends[name, direction, level]
-
     def interval(self, name: str = "asymmetry", *, level: float = LEVEL) -> tuple[float, float]:
         """Return a parameter's profile-likelihood interval.
 
         An end that the data leave open is infinite, or 0 for a parameter that is positive.
         """
         one_of(name, "name", NAMES)
-        index, level = NAMES.index(name), fraction(level, "level")
-        if index in self._fixed:
-            return self.shape, self.shape
-        others = NAMES[1:] if name == "rate" else ()
-        # The rate's scale is set by the other three, so it is open if one of them is.
-        if (self._too_few_intervals and name != "asymmetry") or not all(
-            self._is_bounded(other, level) for other in others
-        ):
-            low, high = -math.inf, math.inf
-        else:
-            low, high = self._end(name, -1, level), self._end(name, 1, level)
-        low = max(low, 0) if index == ASYMMETRY else low
-        return float(natural(index, low)), float(natural(index, high))
+        return self._inference.interval(name, fraction(level, "level"))
 
     def interval_by_tree(self, *, level: float = LEVEL) -> tuple[float, float]:
         """Return the interval of asymmetry that allows for correlation within trees.
@@ -179,10 +105,6 @@ class GrowthFit:
         ends *= widening_by_tree(self._surface, self._search.best.point, self._free, level)
         return max(float(self.asymmetry + ends[0]), 0.0), float(self.asymmetry + ends[1])
 
-    def _is_bounded(self, name: str, level: float) -> bool:
-        low, high = self.interval(name, level=level)
-        return (-math.inf if name == "shape" else 0) < low and high < math.inf
-
     def estimates(self, *, level: float = LEVEL) -> pd.DataFrame:
         """Return estimate, lower, upper and verdict for each parameter.
 
@@ -196,7 +118,7 @@ class GrowthFit:
                 rows.append((self.shape, *ends, "fixed"))
             elif not self.converged:
                 rows.append((math.nan, math.nan, math.nan, "stalled"))
-            elif self._is_bounded(name, max(level, LEVEL)):
+            elif self._inference.is_bounded(name, max(level, LEVEL)):
                 verdict = "suspect" if name in self._suspect else "sound"
                 rows.append((getattr(self, name), *ends, verdict))
             else:
@@ -204,27 +126,15 @@ class GrowthFit:
         names = pd.Index(NAMES, name="parameter")
         return pd.DataFrame(rows, index=names, columns=["estimate", "lower", "upper", "verdict"])
 
-    def _test(self, index: int, value: float) -> RatioTest:
-        untestable = RatioTest(math.nan, math.nan, math.nan)
-        if index in self._fixed or (index == SHAPE and self._too_few_intervals):
-            return untestable
-        simpler = maximise(self._surface, self._fixed | {index: value})
-        gain = self.log_likelihood - simpler.best.log_likelihood
-        if simpler.stalled or not self.converged or gain < -SAME_HEIGHT:
-            return untestable
-        statistic = max(2 * gain, 0.0)
-        asymmetry = float(simpler.best.point[ASYMMETRY])
-        return RatioTest(statistic, float(chdtrc(1, statistic)), asymmetry)
-
     @cached_property
     def symmetry_test(self) -> RatioTest:
         """The test of a = 1, growth in proportion to size. NaN if either fit stalled."""
-        return self._test(ASYMMETRY, 1.0)
+        return self._inference.test(ASYMMETRY, 1.0)
 
     @cached_property
     def monomolecular_test(self) -> RatioTest:
         """The test of shape = 0. NaN if either fit stalled, or if shape is not estimated."""
-        return self._test(SHAPE, 0.0)
+        return self._inference.test(SHAPE, 0.0)
 
     def residuals(self) -> pd.DataFrame:
         """Return each increment, observed and predicted, with its residual on the log scale."""
@@ -287,7 +197,7 @@ class GrowthFit:
         census = self.census if plot is None else self.census.select(plot)
         parameters = {name: getattr(self, name) for name in NAMES}
         scenario = projection(census, positive(years, "years"), **parameters)
-        if not (self.converged and self._is_bounded("capacity", LEVEL)):
+        if not (self.converged and self._inference.is_bounded("capacity", LEVEL)):
             warn("The census does not determine capacity, so only a short projection is safe.")
         warn_of_misses(scenario, self.residuals(), census.plots[0])
         return scenario

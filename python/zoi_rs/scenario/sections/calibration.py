@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from zoi_rs.scenario.sections.fields import Number, Positive, Text, refusal
 from zoi_rs.scenario.sections.sweep import NAMED, Design, Measure
-from zoi_rs.scenario.sections.tables import TableSection, checked_column, size_column
+from zoi_rs.scenario.sections.tables import TreeTable, checked_column, checked_sizes, text_column
 
 FieldStatistic = Literal["density", "mean_size", "gini", "cv"]
 
@@ -40,7 +40,7 @@ def _spelt_out(patterns: Any) -> Any:
     return full
 
 
-class FieldTable(TableSection):
+class FieldTable(TreeTable):
     """Measured plants, one a row. Each stand's statistics become patterns."""
 
     size: Text = "size"
@@ -80,15 +80,14 @@ class FieldTable(TableSection):
         return [name for name in (self.size, self.time, self.stand) if name]
 
     def _read_values(self) -> dict[str, list[Any]]:
-        from zoi_rs.fielddata import complete_rows, find_column
-
-        table = complete_rows(self._table(), self._columns())
+        living = self._stand(self._table(), self.size, by=self._columns()[1:])
+        table = living.table
         values: dict[str, list[Any]] = {}
         if self.stand:
-            values[self.stand] = [str(name) for name in table[find_column(table, self.stand)]]
+            values[self.stand] = text_column(table, self.stand)
         if self.time:
             values[self.time] = checked_column(table, self.time, 0, 1e100, "an age from 0 up")
-        return values | {self.size: size_column(table, self.size)}
+        return values | {self.size: checked_sizes(table, self.size, living.size)}
 
 
 class Calibration(Design):

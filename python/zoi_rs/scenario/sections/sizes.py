@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from zoi_rs.scenario.sections.fields import MAX_SIZE, NonNegative, Section, Size, Text, refusal
-from zoi_rs.scenario.sections.tables import TableSection, chosen_column, size_column
+from zoi_rs.scenario.sections.tables import TreeTable, checked_sizes, chosen_column
 
 # Draws outside the limits are repeated, so the limits must keep a fair part of the distribution.
 MIN_KEPT = 1e-3
@@ -86,7 +86,7 @@ def check_truncation(
         )
 
 
-class Resample(TableSection):
+class Resample(TreeTable):
     """Drawn with replacement from a column of measured sizes."""
 
     kind: Literal["resample"]
@@ -95,11 +95,10 @@ class Resample(TableSection):
     values: Annotated[tuple[Size, ...], Field(min_length=1)] | None = Field(None, repr=False)
 
     def _read_values(self) -> list[float]:
-        from zoi_rs.fielddata import complete_rows
-
         table = self._table()
         column = chosen_column(table, self.column, "size")
-        return size_column(complete_rows(table, [column]), column)
+        stand = self._stand(table, column)
+        return checked_sizes(stand.table, column, stand.size)
 
 
 Sizes = Annotated[Equal | Uniform | Bell | Resample, Field(discriminator="kind")]

@@ -1,21 +1,18 @@
 """The placement `stem_map`: plants from a table."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from zoi_rs.errors import InputError
-from zoi_rs.scenario.sections.fields import Label, Number, Section, Size, Text, expecting, refusal
-from zoi_rs.scenario.sections.tables import TableSection, checked_sizes, number_column, text_column
+from zoi_rs.scenario.sections.fields import Label, Number, Section, Size, Text, refusal
+from zoi_rs.scenario.sections.tables import TreeTable, checked_sizes, number_column, text_column
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _TEXT_KEYS = ("species", "label")
 _NUMBER_KEYS = ("growth_factor", "birth_time")
-
-Code = Text | Number | bool
-Codes = Annotated[Code | tuple[Code, ...], expecting("a code, or a list of codes")]
 
 
 class Stems(Section):
@@ -46,7 +43,7 @@ def mapped_column(stems: Stems, name: str) -> tuple[float | None, ...] | None:
     return (stems.columns or {}).get(name, getattr(stems, name) if own else None)
 
 
-class StemMap(TableSection):
+class StemMap(TreeTable):
     """Mapped plants, in the file's order. Their sizes replace the `sizes` section."""
 
     kind: Literal["stem_map"]
@@ -60,12 +57,6 @@ class StemMap(TableSection):
     position_unit: Text | None = None
     """A length such as ft, or degrees, if the table does not say."""
     azimuth_unit: Literal["degrees", "gon"] | None = None
-    status: Annotated[Text | Literal[False], expecting("a column, or false")] | None = None
-    """The column that tells the living, which alone are placed. With false, all are."""
-    dead: Codes | None = None
-    """The codes of that column, if they are not plain words; likewise `thinned` and `alive`."""
-    thinned: Codes | None = None
-    alive: Codes | None = None
     species: Text | None = None
     """The column of species."""
     label: Text | None = None
@@ -110,21 +101,17 @@ class StemMap(TableSection):
     def _read_values(self) -> dict[str, Any]:
         from zoi_rs.fielddata import numeric_column
         from zoi_rs.fielddata.trees.positions import PlaceOptions
-        from zoi_rs.fielddata.trees.stand import read_stand
-        from zoi_rs.fielddata.trees.status import StatusOptions
 
         table = self._table()
         named = {key: name for key in (*_TEXT_KEYS, *_NUMBER_KEYS) if (name := getattr(self, key))}
         size = self.size if self._has_sizes(table, len(named)) else None
         x, y = (None, None) if (self.x, self.y) == ("x", "y") else (self.x, self.y)
-        stand = read_stand(
+        stand = self._stand(
             table,
             size,
-            StatusOptions(self.status, self.dead, self.thinned, self.alive),
             place=PlaceOptions(
                 x, y, self.azimuth, self.distance, self.position_unit, self.azimuth_unit
             ),
-            expansion=False,
             only_mapped=True,
         )
         table, places = stand.table, stand.positions

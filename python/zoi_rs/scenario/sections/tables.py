@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -14,11 +14,17 @@ from zoi_rs.scenario.sections.fields import (
     Section,
     Text,
     Whole,
+    expecting,
     refusal,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from zoi_rs.fielddata.trees.stand import Stand
+
+Code = Text | Number | bool
+Codes = Annotated[Code | tuple[Code, ...], expecting("a code, or a list of codes")]
 
 
 class ReadOptions(Section):
@@ -89,6 +95,29 @@ class TableSection(Section):
         return read_table(source, **(self.read.model_dump() if self.read else {}))
 
 
+class TreeTable(TableSection):
+    """A table with a row for each plant, of which only the living count."""
+
+    status: Annotated[Text | Literal[False], expecting("a column, or false")] | None = None
+    """The column that tells the living, which alone are used. With false, all are."""
+    dead: Codes | None = None
+    """The codes of that column, if they are not plain words; likewise `thinned` and `alive`."""
+    thinned: Codes | None = None
+    alive: Codes | None = None
+
+    def _stand(self, table: "pd.DataFrame", size: str | None, **options: Any) -> "Stand":
+        """`options` are those of `read_stand`."""
+        from zoi_rs.fielddata.trees.expansion import note_unused_expansion
+        from zoi_rs.fielddata.trees.names import labels
+        from zoi_rs.fielddata.trees.stand import read_stand
+        from zoi_rs.fielddata.trees.status import StatusOptions
+
+        status = StatusOptions(self.status, self.dead, self.thinned, self.alive)
+        stand = read_stand(table, size, status, expansion=False, **options)
+        note_unused_expansion(stand.table, labels(stand.table, stand.columns.get("by", [])))
+        return stand
+
+
 def tables_of(part: Any, *keys: str) -> Iterator[tuple[tuple[str, ...], TableSection]]:
     """Yield the tables in a scenario, or in a part of one, with the keys that lead to them."""
     if isinstance(part, TableSection):
@@ -122,16 +151,6 @@ def checked_column(
 
 def checked_sizes(table: "pd.DataFrame", name: str, sizes: Any) -> list[float]:
     return checked_column(table, name, MIN_SIZE, MAX_SIZE, "a size above 0", sizes)
-
-
-def size_column(table: "pd.DataFrame", name: str) -> list[float]:
-    """Return every row's size, and point out rows of dead trees."""
-    from zoi_rs.fielddata.trees.measures import measured
-    from zoi_rs.fielddata.trees.stand import note_dead_rows
-
-    sizes = checked_sizes(table, name, measured(table, name)[0])
-    note_dead_rows(table)
-    return sizes
 
 
 def number_column(table: "pd.DataFrame", name: str) -> list[float]:

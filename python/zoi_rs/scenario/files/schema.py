@@ -12,7 +12,8 @@ from zoi_rs.scenario.sections.descriptions import descriptions
 class _Described(GenerateJsonSchema):
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         made = super().model_schema(schema)
-        for key, text in descriptions(schema["cls"]).items():
+        section: type = schema["cls"]
+        for key, text in descriptions(section).items():
             made["properties"][key]["description"] = text
         return made
 

@@ -1,6 +1,7 @@
 # Estimate asymmetry and zone size from a table of plants, by rejection ABC.
 # Run it with: zoi-rs calibrate calibrate.yaml --plot accepted.png
-# The table is synthetic: this scenario with asymmetry 0.7, zoi_scale 3 and seed 2008.
+# The table is synthetic: this scenario in double precision, with asymmetry 0.7, zoi_scale 3
+# and seed 2008.
 model: wiegand
 seed: 1
 replicates: 1
@@ -8,6 +9,7 @@ plot: {width: 14, height: 14}
 placement: {count: 490}
 sizes: {kind: normal, mean: 5, sd: 1.25, min: 1, max: 9}
 time: {end: 120}
+competition: {precision: single}   # quicker, and its error is far below the grid's
 
 calibration:
   samples: 1500       # a Latin hypercube; each sample has a seed of its own

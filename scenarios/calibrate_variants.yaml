@@ -3,6 +3,7 @@
 model: wiegand
 seed: 1
 replicates: 10
+competition: {precision: single}   # quicker, and its error is far below the grid's
 
 calibration:
   variants:

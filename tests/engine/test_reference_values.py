@@ -54,10 +54,10 @@ def gini_at_73_cm(competition, variant):
     return result.gini.values[:, abs(size - 73).argmin()].mean()
 
 
-def test_wiegand_table_2():
-    table = np.array(
-        [[gini_at_73_cm({"asymmetry": b}, each) for each in VARIANTS] for b in TABLE_2]
-    )
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_wiegand_table_2(precision):
+    rules = [{"asymmetry": b, "precision": precision} for b in TABLE_2]
+    table = np.array([[gini_at_73_cm(rule, each) for each in VARIANTS] for rule in rules])
     errors = table - list(TABLE_2.values())
     assert np.sqrt((errors**2).mean()) <= 0.012
     assert abs(errors).max() <= 0.03

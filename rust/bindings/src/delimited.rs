@@ -13,6 +13,9 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(text_columns, module)?)
 }
 
+/// None for a column that is not all numbers.
+type NumberColumn<'py> = Option<Bound<'py, PyAny>>;
+
 fn rows((text, first_line, separator, width): Layout<'_>) -> Rows<'_> {
     Rows { text, first_line, separator, width }
 }
@@ -23,7 +26,7 @@ fn number_columns<'py>(
     layout: Layout<'_>,
     mark: u8,
     missing: Vec<String>,
-) -> Option<(Array<'py, i64>, Vec<Option<Bound<'py, PyAny>>>)> {
+) -> Option<(Array<'py, i64>, Vec<NumberColumn<'py>>)> {
     let (lines, columns) = py.detach(|| rows(layout).numbers(mark, &missing))?;
     let array = |numbers| match numbers {
         Numbers::Whole(values) => values.into_pyarray(py).into_any(),

@@ -3,10 +3,14 @@
 use serde_json::{Value, json};
 use zoi_core::{Level, Runtime, from_json, simulate};
 
-/// Each rule, with the digest of its runs on x86-64 in version 0.1.0.
-const PINNED: [(&str, u64); 8] = [
+/// Each rule, with the digest of its runs on x86-64 in the version that added it.
+const PINNED: [(&str, u64); 9] = [
     (r#"{"kind": "none"}"#, 0x47ccdc13d569e6f0),
     (r#"{"kind": "vag", "asymmetry": 0.7, "weight": "area", "grid": 20}"#, 0xe246fbf961c3dbe3),
+    (
+        r#"{"kind": "vag", "asymmetry": 0.7, "weight": "area", "grid": 20, "precision": "single"}"#,
+        0xa2bd966b4da659c3,
+    ),
     (r#"{"kind": "exact", "asymmetry": 0.7, "weight": "area"}"#, 0xe8906aed255f0ff3),
     (r#"{"kind": "pairwise", "asymmetry": 10, "weight": "size"}"#, 0x2357fee293dc8d90),
     (r#"{"kind": "fon", "min_intensity": 0.1, "grid": 20}"#, 0xa06f9ea48e38c125),

@@ -18,7 +18,10 @@ from zoi_rs.scenario.sections.fields import (
 Grid = Annotated[int, Field(strict=True, ge=1, le=MAX_GRID), WHOLE]
 Exponent = Annotated[NonNegative, Field(le=1e6)]
 Intensity = Annotated[Positive, Field(ge=1e-100, le=1)]
+# Left out of recorded scenarios unless it is used.
+Precision = Annotated[Literal["double", "single"], Field(exclude_if=lambda v: v == "double")]
 DEFAULT_GRID = 20
+DEFAULT_PRECISION: Precision = "double"
 DEFAULT_INTENSITY = 0.1
 # The α that Adler uses with each shape.
 _ALPHAS = {"exponential": 50.0, "gaussian": 750.0, "fractional": 400.0, "step": 50.0}
@@ -44,6 +47,8 @@ class Vag(ZoneRule):
     """What is raised to the power `asymmetry`: zone area or size."""
     grid: Grid = DEFAULT_GRID
     """Sample points along the zone's diameter."""
+    precision: Precision = DEFAULT_PRECISION
+    """single is quicker, and moves a share by far less than the grid's own error."""
 
 
 class Exact(ZoneRule):

@@ -5,7 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from zoi_rs.scenario.limits import MAX_LAYERS
-from zoi_rs.scenario.sections.competition import DEFAULT_GRID, DEFAULT_INTENSITY, Grid, Intensity
+from zoi_rs.scenario.sections.competition import (
+    DEFAULT_GRID,
+    DEFAULT_INTENSITY,
+    DEFAULT_PRECISION,
+    Grid,
+    Intensity,
+    Precision,
+)
 from zoi_rs.scenario.sections.fields import Asymmetry, Section
 from zoi_rs.scenario.sections.formulas import OWN_NAMES, Formula
 
@@ -34,6 +41,8 @@ class VagLayer(ZoneLayer):
     """If it names `distance` from the stem, it is the crown's profile."""
     asymmetry: Asymmetry = 1.0
     grid: Grid = DEFAULT_GRID
+    precision: Precision = DEFAULT_PRECISION
+    """single is quicker. A crown's profile is always summed in double precision."""
 
 
 class FonLayer(ZoneLayer):

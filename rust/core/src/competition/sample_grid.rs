@@ -18,6 +18,8 @@ pub struct Strip {
     /// Each of its four columns' x, twice.
     pub columns: Eight,
     pub extent: Extent,
+    /// Whether its first and last tile lie outside the disc, so that most sums can skip them.
+    pub is_short: bool,
     /// The focal plant's own weight at each point: 1 in the disc. Outside it is overwhelming,
     /// which makes the point's share nothing.
     pub tiles: [Eight; TILES],
@@ -27,10 +29,12 @@ pub struct Strip {
 pub struct Band {
     pub rows: [Eight; ROW_VECTORS],
     pub extent: Extent,
+    /// The extents of its lower and its upper ten rows.
+    pub halves: [Extent; 2],
     pub strips: Vec<Strip>,
 }
 
-/// A range of x or y, a little wider than its points so that rounding cannot matter.
+/// A range of x or y.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub centre: f64,
@@ -41,8 +45,20 @@ pub struct Extent {
 #[serde(from = "u16")]
 pub struct SampleGrid {
     pub bands: Vec<Band>,
-    pub most_strips: usize,
     pub points: f64,
+}
+
+impl Strip {
+    pub fn own_weight(&self, column: usize, row: usize) -> f64 {
+        self.tiles[row / 2].0[2 * column + row % 2]
+    }
+}
+
+impl Band {
+    /// The y of a row.
+    pub fn row(&self, row: usize) -> f64 {
+        self.rows[row / LANES].0[row % LANES]
+    }
 }
 
 impl SampleGrid {
@@ -53,9 +69,7 @@ impl SampleGrid {
             for strip in &band.strips {
                 for (tile, weights) in strip.tiles.iter().enumerate() {
                     for lane in (0..LANES).filter(|&lane| weights.0[lane] == 1.0) {
-                        let row = 2 * tile + lane % 2;
-                        positions
-                            .push([strip.columns.0[lane], band.rows[row / LANES].0[row % LANES]]);
+                        positions.push([strip.columns.0[lane], band.row(2 * tile + lane % 2)]);
                     }
                 }
             }
@@ -71,7 +85,7 @@ impl From<u16> for SampleGrid {
         let position = |cell: usize| twice_offset(cell) / side as f64;
         let extent = |first: usize, cells: usize| {
             let (low, high) = (position(first), position(first + cells - 1));
-            Extent { centre: 0.5 * (low + high), half: 0.5 * (high - low) + 1e-6 }
+            Extent { centre: 0.5 * (low + high), half: 0.5 * (high - low) }
         };
         let mut points = 0.0;
         let mut strip = |first_row: usize, first_column: usize| {
@@ -90,6 +104,7 @@ impl From<u16> for SampleGrid {
             (points > before).then(|| Strip {
                 columns: Eight(std::array::from_fn(|lane| position(first_column + lane / 2))),
                 extent: extent(first_column, 4),
+                is_short: !tiles[0].0.contains(&1.0) && !tiles[TILES - 1].0.contains(&1.0),
                 tiles,
             })
         };
@@ -98,9 +113,10 @@ impl From<u16> for SampleGrid {
                 Eight(std::array::from_fn(|lane| position(first_row + vector * LANES + lane)))
             }),
             extent: extent(first_row, 2 * TILES),
+            halves: [extent(first_row, TILES), extent(first_row + TILES, TILES)],
             strips: (0..side).step_by(4).filter_map(|column| strip(first_row, column)).collect(),
         };
         let bands = (0..side).step_by(2 * TILES).map(band).collect();
-        Self { bands, most_strips: side.div_ceil(4), points }
+        Self { bands, points }
     }
 }

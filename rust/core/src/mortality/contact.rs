@@ -40,16 +40,17 @@ impl Contacts {
         self.rivals.resize(positions[0].len(), ALONE);
         let (index, spares) = (&self.index, &self.spares);
         runtime.fine_chunks(&mut self.rivals, |start, rivals| {
-            spares.with(|Search { near, .. }| {
+            rivals.fill(ALONE);
+            spares.with(|search| {
                 vectorized!(runtime.level, |simd| {
-                    for (rival, disc) in rivals.iter_mut().zip(start..) {
-                        if disc % LANES == 0 {
-                            runtime.check()?;
-                            index.leaves_near(simd, disc, near);
-                        }
-                        let found = index
-                            .find_overlapping(simd, disc, near, |other| rank(other) > rank(disc));
-                        *rival = found.map_or(ALONE, |other| other as u32);
+                    for first in (0..rivals.len()).step_by(LANES) {
+                        runtime.check()?;
+                        let leaf = (start + first) / LANES;
+                        index.offer_overlapping(simd, leaf, search, |lane, other| {
+                            let outranks = rank(other) > rank(leaf * LANES + lane);
+                            rivals[first + lane] = if outranks { other as u32 } else { ALONE };
+                            outranks
+                        });
                     }
                     Ok(())
                 })

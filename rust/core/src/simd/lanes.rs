@@ -251,8 +251,11 @@ impl<S: Simd> Mask<S> {
 
     /// `values` where true, and zero elsewhere.
     #[inline(always)]
-    pub fn keep(self, values: Lanes<S>) -> Lanes<S> {
-        self.select(values, values.constant(0.0))
+    pub fn keep(self, mut values: Lanes<S>) -> Lanes<S> {
+        for k in 0..S::REGISTERS {
+            values.values[k] = self.simd.keep_f64s(self.masks[k], values.values[k]);
+        }
+        values
     }
 
     /// `total + term` where true, and `total` elsewhere.

@@ -8,10 +8,12 @@ use bytemuck::{Pod, cast};
 /// An instruction set. The provided methods are the portable form of what `pulp` lacks.
 pub trait Simd: pulp::Simd {
     const REGISTERS: usize = 8 / Self::F64_LANES;
+    const SINGLE_REGISTERS: usize = 16 / Self::F32_LANES;
     /// Whether the level's minimum is exactly `if a < b { a } else { b }`, and its maximum alike.
     const PLAIN_MINIMUM: bool = false;
     type Values: Pod + IndexMut<usize, Output = Self::f64s>;
     type Masks: Copy + bytemuck::Zeroable + IndexMut<usize, Output = Self::m64s>;
+    type Singles: Pod + IndexMut<usize, Output = Self::f32s>;
 
     /// One bit for each lane of a mask.
     #[inline(always)]
@@ -22,6 +24,17 @@ pub trait Simd: pulp::Simd {
         }
         let bits: [u64; 8] = cast(values);
         bits.iter().fold(0, |all, bit| all | bit) as u8
+    }
+
+    /// `values` where the mask is true, and zero elsewhere.
+    #[inline(always)]
+    fn keep_f64s(self, mask: Self::m64s, values: Self::f64s) -> Self::f64s {
+        self.select_f64s(mask, values, self.splat_f64s(0.0))
+    }
+
+    #[inline(always)]
+    fn keep_f32s(self, mask: Self::m32s, values: Self::f32s) -> Self::f32s {
+        self.select_f32s(mask, values, self.splat_f32s(0.0))
     }
 
     /// Move each lane's low bits up into its exponent field.
@@ -41,17 +54,25 @@ pub trait Simd: pulp::Simd {
     fn alternate(self, pair: [f64; 2]) -> Self::Values {
         cast(array::from_fn::<f64, 8, _>(|lane| pair[lane % 2]))
     }
+
+    /// Four values, four times over.
+    #[inline(always)]
+    fn repeat(self, four: [f32; 4]) -> Self::Singles {
+        cast([four; 4])
+    }
 }
 
 impl Simd for pulp::Scalar {
     type Values = [Self::f64s; 8];
     type Masks = [Self::m64s; 8];
+    type Singles = [Self::f32s; 16];
 }
 
 #[cfg(target_arch = "aarch64")]
 impl Simd for pulp::aarch64::Neon {
     type Values = [Self::f64s; 4];
     type Masks = [Self::m64s; 4];
+    type Singles = [Self::f32s; 4];
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -59,12 +80,24 @@ impl Simd for pulp::x86::V3 {
     const PLAIN_MINIMUM: bool = true;
     type Values = [Self::f64s; 2];
     type Masks = [Self::m64s; 2];
+    type Singles = [Self::f32s; 2];
 
     #[inline(always)]
     fn mask_bits(self, [low, high]: Self::Masks) -> u8 {
         let low = self.avx._mm256_movemask_pd(cast(low));
         let high = self.avx._mm256_movemask_pd(cast(high));
         (low | high << 4) as u8
+    }
+
+    // A blend with zero compiles to this AND and a needless second comparison.
+    #[inline(always)]
+    fn keep_f64s(self, mask: Self::m64s, values: Self::f64s) -> Self::f64s {
+        pulp::Simd::and_f64s(self, cast(mask), values)
+    }
+
+    #[inline(always)]
+    fn keep_f32s(self, mask: Self::m32s, values: Self::f32s) -> Self::f32s {
+        pulp::Simd::and_f32s(self, cast(mask), values)
     }
 
     #[inline(always)]
@@ -87,6 +120,11 @@ impl Simd for pulp::x86::V3 {
     fn alternate(self, pair: [f64; 2]) -> Self::Values {
         cast([self.avx._mm256_set_m128d(cast(pair), cast(pair)); 2])
     }
+
+    #[inline(always)]
+    fn repeat(self, four: [f32; 4]) -> Self::Singles {
+        cast([self.avx._mm256_set_m128(cast(four), cast(four)); 2])
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -94,6 +132,7 @@ impl Simd for pulp::x86::V4 {
     const PLAIN_MINIMUM: bool = true;
     type Values = [Self::f64s; 1];
     type Masks = [Self::m64s; 1];
+    type Singles = [Self::f32s; 1];
 
     #[inline(always)]
     fn mask_bits(self, [mask]: Self::Masks) -> u8 {
@@ -113,6 +152,11 @@ impl Simd for pulp::x86::V4 {
     #[inline(always)]
     fn alternate(self, pair: [f64; 2]) -> Self::Values {
         cast(self.avx512dq._mm512_broadcast_f64x2(cast(pair)))
+    }
+
+    #[inline(always)]
+    fn repeat(self, four: [f32; 4]) -> Self::Singles {
+        cast(self.avx512f._mm512_broadcast_f32x4(cast(four)))
     }
 }
 

@@ -9,7 +9,9 @@
 mod lanes;
 mod level;
 mod math;
+mod singles;
 
 pub use lanes::{Eight, LANES, Lanes, Mask, push_set_lanes, set_bits};
 pub(crate) use level::vectorized;
 pub use level::{Level, Simd, once};
+pub use singles::{Singles, Sixteen};

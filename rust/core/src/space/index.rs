@@ -37,12 +37,17 @@ impl Leaf {
         // Keeping the sign of the reach rules out absent discs.
         (dx.square() + dy.square()).lt(reach * reach.abs()).bits()
     }
+
+    #[inline(always)]
+    fn disc(&self, lane: usize) -> Disc {
+        Disc { x: self.x.0[lane], y: self.y.0[lane], radius: self.radius.0[lane] }
+    }
 }
 
 /// A bit for each disc of `leaf` but `disc`.
 #[inline(always)]
-fn others(disc: usize, leaf: u32) -> u8 {
-    if leaf as usize == disc / LANES { !(1 << (disc % LANES)) } else { u8::MAX }
+fn others(disc: usize, leaf: usize) -> u8 {
+    !(u8::from(leaf == disc / LANES) << (disc % LANES))
 }
 
 /// Eight boxes, by centre and half side. An unused one has half sides of −∞.
@@ -90,14 +95,14 @@ fn span<S: Simd>(centres: Lanes<S>, halves: Eight) -> (f64, f64) {
 
 /// A list of leaves or discs, with spare room so that it can be filled eight at a time.
 #[derive(Default)]
-pub struct Found {
+struct Found {
     items: Vec<u32>,
     length: usize,
 }
 
 impl Found {
     #[inline(always)]
-    pub fn as_slice(&self) -> &[u32] {
+    fn as_slice(&self) -> &[u32] {
         &self.items[..self.length]
     }
 
@@ -114,16 +119,32 @@ impl Found {
 /// The outcome of [`DiscIndex::search`], and its working memory.
 #[derive(Default)]
 pub struct Search {
-    pub near: [Found; 2],
+    near: [Found; 2],
+    /// Each is a leaf's number times eight, plus the lane of a disc that meets the leaf's box.
+    meetings: Found,
+    /// Each disc searched for has `room` places, of which it fills `counts`.
     found: Found,
-    ends: [usize; LANES + 1],
+    room: usize,
+    counts: [usize; LANES],
 }
 
 impl Search {
     /// The discs that overlap the `number`th disc searched for, in order.
     #[inline(always)]
     pub fn overlapping(&self, number: usize) -> &[u32] {
-        &self.found.items[self.ends[number]..self.ends[number + 1]]
+        &self.found.items[number * self.room..][..self.counts[number]]
+    }
+
+    /// Add [`Self::overlapping`] to `list`. A short one is copied at a fixed length, and then cut,
+    /// which is quicker than a call that must branch on the length.
+    #[inline(always)]
+    pub fn append_overlapping(&self, number: usize, list: &mut Vec<u32>) {
+        let end = list.len() + self.counts[number];
+        match self.found.items[number * self.room..].first_chunk::<{ 4 * LANES }>() {
+            Some(padded) if self.counts[number] <= padded.len() => list.extend_from_slice(padded),
+            _ => list.extend_from_slice(self.overlapping(number)),
+        }
+        list.truncate(end);
     }
 }
 
@@ -203,19 +224,7 @@ impl DiscIndex {
 
     #[inline(always)]
     pub fn disc(&self, disc: usize) -> Disc {
-        let (leaf, lane) = (&self.leaves[disc / LANES], disc % LANES);
-        Disc { x: leaf.x.0[lane], y: leaf.y.0[lane], radius: leaf.radius.0[lane] }
-    }
-
-    /// List, in order, the leaves that may overlap the leaf that holds `disc`.
-    #[inline(always)]
-    pub fn leaves_near<S: Simd>(&self, simd: S, disc: usize, near: &mut [Found; 2]) {
-        self.leaves_meeting(
-            simd,
-            &self.levels[0][disc / LANES / LANES],
-            disc / LANES % LANES,
-            near,
-        );
+        self.leaves[disc / LANES].disc(disc % LANES)
     }
 
     /// List, in order, the leaves that meet box `slot` of `own`.
@@ -241,41 +250,43 @@ impl DiscIndex {
         }
     }
 
-    /// Add, in order, the other discs that overlap `disc`. `found` must have room.
+    /// List, leaf by leaf, which of the `wanted` discs of `own` meet the boxes of `leaves`.
     #[inline(always)]
-    fn add_overlapping<S: Simd>(
+    fn list_meetings<S: Simd>(
         &self,
         simd: S,
-        (disc, own): (usize, Disc),
-        near: &[Found; 2],
-        found: &mut Found,
+        (own, wanted): (&Leaf, u8),
+        leaves: &[u32],
+        meetings: &mut Found,
     ) {
-        let (axes, leaves) = (self.axes, self.leaves.as_slice());
-        let (items, mut length) = (found.items.as_mut_slice(), found.length);
-        for &leaf in near[0].as_slice() {
-            let bits = leaves[leaf as usize].overlap_bits(simd, axes, own) & others(disc, leaf);
-            push_set_lanes(items, &mut length, leaf * LANES as u32, bits);
+        let ([across, up], nodes) = (self.axes, self.levels[0].as_slice());
+        let (x, y, radius) = (own.x.load(simd), own.y.load(simd), own.radius.load(simd));
+        // With the margin of a box. An absent disc gets NaN, and meets nothing.
+        let reach = radius + (x.abs() + y.abs() + radius.abs()) * 2e-12;
+        meetings.reset(leaves.len());
+        let (items, mut length) = (meetings.items.as_mut_slice(), 0);
+        for &leaf in leaves {
+            let (node, slot) = (&nodes[leaf as usize / LANES], leaf as usize % LANES);
+            let meets = across.distance(x - node.x.0[slot]).le(reach + node.half_width.0[slot])
+                & up.distance(y - node.y.0[slot]).le(reach + node.half_height.0[slot]);
+            push_set_lanes(items, &mut length, leaf * LANES as u32, meets.bits() & wanted);
         }
-        found.length = length;
+        meetings.length = length;
     }
 
     /// The other discs that overlap `disc`, in order.
     pub fn overlapping<'a>(&self, level: Level, disc: usize, search: &'a mut Search) -> &'a [u32] {
         self.search(level, disc..disc + 1, search);
-        search.found.as_slice()
+        search.overlapping(0)
     }
 
-    /// Find what overlaps each of `discs`, which must lie in one leaf.
+    /// Find what overlaps each of up to eight discs of the index.
     pub fn search(&self, level: Level, discs: Range<usize>, search: &mut Search) {
-        let Search { near, found, ends } = search;
-        vectorized!(level, |simd| {
-            self.leaves_near(simd, discs.start, near);
-            found.reset(near[0].length * discs.len());
-            for (end, disc) in ends[1..].iter_mut().zip(discs) {
-                self.add_overlapping(simd, (disc, self.disc(disc)), near, found);
-                *end = found.length;
-            }
-        });
+        if discs.len() == LANES && discs.start.is_multiple_of(LANES) {
+            self.search_leaf(level, discs.clone(), &self.leaves[discs.start / LANES], search);
+        } else {
+            self.search_around(level, discs, |disc| self.disc(disc), search);
+        }
     }
 
     /// Find what overlaps each of up to eight discs, which need not be those of the index. None
@@ -287,45 +298,69 @@ impl DiscIndex {
         disc: impl Fn(usize) -> Disc,
         search: &mut Search,
     ) {
-        let Search { near, found, ends } = search;
         let mut own = Leaf { radius: Eight([Self::ABSENT; LANES]), ..Leaf::default() };
         for (lane, Disc { x, y, radius }) in numbers.clone().map(disc).enumerate() {
             (own.x.0[lane], own.y.0[lane], own.radius.0[lane]) = (x, y, radius);
         }
+        self.search_leaf(level, numbers, &own, search);
+    }
+
+    fn search_leaf(&self, level: Level, numbers: Range<usize>, own: &Leaf, search: &mut Search) {
+        let Search { near, meetings, found, room, counts } = search;
         vectorized!(level, |simd| {
             let mut bounds = Node::EMPTY;
-            bounds.enclose(simd, 0, &Node::around(&own));
+            bounds.enclose(simd, 0, &Node::around(own));
             self.leaves_meeting(simd, &bounds, 0, near);
+            self.list_meetings(simd, (own, u8::MAX), near[0].as_slice(), meetings);
             found.reset(near[0].length * numbers.len());
-            for (lane, number) in numbers.enumerate() {
-                let disc = Disc { x: own.x.0[lane], y: own.y.0[lane], radius: own.radius.0[lane] };
-                self.add_overlapping(simd, (number, disc), near, found);
-                ends[lane + 1] = found.length;
+            *room = near[0].length * LANES;
+            let (axes, leaves, items) = (self.axes, self.leaves.as_slice(), &mut found.items[..]);
+            let mut ends = [0; LANES];
+            for (lane, end) in ends.iter_mut().enumerate() {
+                *end = lane * *room;
+            }
+            for &meeting in meetings.as_slice() {
+                let (leaf, lane) = (meeting as usize / LANES, meeting as usize % LANES);
+                let bits = leaves[leaf].overlap_bits(simd, axes, own.disc(lane))
+                    & others(numbers.start + lane, leaf);
+                push_set_lanes(items, &mut ends[lane], (leaf * LANES) as u32, bits);
+            }
+            for (lane, count) in counts.iter_mut().enumerate() {
+                *count = ends[lane] - lane * *room;
             }
         });
     }
 
-    /// The first disc that overlaps `disc` and is `wanted`, given [`Self::leaves_near`] it.
+    /// Offer `takes` each disc of a leaf, by its lane, with the discs that overlap it in order,
+    /// until it takes one.
     #[inline(always)]
-    pub fn find_overlapping<S: Simd>(
+    pub fn offer_overlapping<S: Simd>(
         &self,
         simd: S,
-        disc: usize,
-        near: &[Found; 2],
-        mut wanted: impl FnMut(usize) -> bool,
-    ) -> Option<usize> {
-        let own = self.disc(disc);
-        for &leaf in near[0].as_slice() {
-            for lane in set_bits(
-                self.leaves[leaf as usize].overlap_bits(simd, self.axes, own) & others(disc, leaf),
-            ) {
-                let other = leaf as usize * LANES + lane;
-                if wanted(other) {
-                    return Some(other);
+        own_leaf: usize,
+        Search { near, meetings, .. }: &mut Search,
+        mut takes: impl FnMut(usize, usize) -> bool,
+    ) {
+        let (own, mut wanted) = (&self.leaves[own_leaf], u8::MAX);
+        self.leaves_meeting(simd, &self.levels[0][own_leaf / LANES], own_leaf % LANES, near);
+        // A few leaves at a time, since in a heap the first ones settle it.
+        for leaves in near[0].as_slice().chunks(2 * LANES) {
+            self.list_meetings(simd, (own, wanted), leaves, meetings);
+            for &meeting in meetings.as_slice() {
+                let (leaf, lane) = (meeting as usize / LANES, meeting as usize % LANES);
+                let bits = self.leaves[leaf].overlap_bits(simd, self.axes, own.disc(lane))
+                    & others(own_leaf * LANES + lane, leaf);
+                for other in set_bits(bits & (wanted >> lane & 1).wrapping_neg()) {
+                    if takes(lane, leaf * LANES + other) {
+                        wanted &= !(1 << lane);
+                        break;
+                    }
+                }
+                if wanted == 0 {
+                    return;
                 }
             }
         }
-        None
     }
 
     /// Call `visit` with each disc, those that overlap it, its result and some working memory.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::runtime::Runtime;
 use crate::simd::{Eight, LANES, Lanes, Level, Mask, Simd, vectorized};
-use crate::space::Axis;
+use crate::space::{Axis, Search};
 use crate::stand::StandView;
 
 use super::Weighting;
@@ -53,6 +53,9 @@ impl Neighbourhood<'_> {
 #[derive(Default)]
 pub struct Batch {
     groups: Vec<Pairs>,
+    /// The neighbour of each pair.
+    others: Vec<u32>,
+    focal: [usize; LANES],
     /// Where each plant's pairs begin, and where the last one's end.
     borders: [usize; LANES + 1],
     radii: [f64; LANES],
@@ -60,9 +63,19 @@ pub struct Batch {
     plants: usize,
 }
 
+#[inline(always)]
+fn gather<S: Simd>(simd: S, column: &[f64], rows: [u32; LANES]) -> Lanes<S> {
+    let mut values = [0.0; LANES];
+    for lane in 0..LANES {
+        values[lane] = column[rows[lane] as usize];
+    }
+    Lanes::new(simd, values)
+}
+
 impl Batch {
     pub fn clear(&mut self) {
         self.plants = 0;
+        self.others.clear();
         self.bodies.clear();
     }
 
@@ -71,72 +84,94 @@ impl Batch {
         self.plants
     }
 
-    /// Add a plant, with the `rank` column of its weighting. [`Self::complete`] must follow.
+    /// Add a plant and its neighbours. [`Self::complete`] must follow.
     #[inline(always)]
-    pub fn push(&mut self, stand: &StandView, rank: &[f64], plant: usize, others: &[u32]) {
-        self.push_with(stand, rank, plant, others, |_| ());
+    pub fn push(&mut self, stand: &StandView, plant: usize, others: &[u32]) {
+        self.others.extend_from_slice(others);
+        self.close(stand, plant);
     }
 
-    /// As [`Self::push`], calling `visit` for each of the `others` on the way.
+    /// As [`Self::push`], for the `number`th plant that was searched for.
     #[inline(always)]
-    pub fn push_with(
-        &mut self,
-        stand: &StandView,
-        rank: &[f64],
-        plant: usize,
-        others: &[u32],
-        mut visit: impl FnMut(usize),
-    ) {
-        let first = self.borders[self.plants];
-        let end = first + others.len();
-        if self.groups.len() * LANES < end {
-            self.groups.resize(end.div_ceil(LANES), Pairs::default());
-        }
-        let count = rank.len();
-        let (x, y, crown) = (&stand.x[..count], &stand.y[..count], &stand.crown[..count]);
-        let (own, radius) = ([x[plant], y[plant], rank[plant]], stand.zone_radius(plant));
-        let groups = self.groups.as_mut_slice();
-        for (&other, slot) in others.iter().zip(first..) {
-            let (group, lane, other) = (&mut groups[slot / LANES], slot % LANES, other as usize);
-            group.x.0[lane] = x[other] - own[0];
-            group.y.0[lane] = y[other] - own[1];
-            group.weight.0[lane] = rank[other] - own[2];
-            group.radius.0[lane] = crown[other];
-            group.own_radius.0[lane] = radius;
-            visit(other);
-        }
+    pub fn push_found(&mut self, stand: &StandView, plant: usize, search: &Search, number: usize) {
+        search.append_overlapping(number, &mut self.others);
+        self.close(stand, plant);
+    }
+
+    /// Give the last neighbours to `plant`.
+    #[inline(always)]
+    fn close(&mut self, stand: &StandView, plant: usize) {
         if !stand.body.is_empty() {
+            let others = &self.others[self.borders[self.plants]..];
             self.bodies.extend(others.iter().map(|&other| stand.body[other as usize]));
         }
-        self.radii[self.plants] = radius;
+        self.focal[self.plants] = plant;
+        self.radii[self.plants] = stand.zone_radius(plant);
         self.plants += 1;
-        self.borders[self.plants] = end;
+        self.borders[self.plants] = self.others.len();
     }
 
-    /// Turn the raw differences of [`Self::push`] into offsets, zone radii and weights.
+    /// Gather the offsets, zone radii and weights of all pairs.
     pub fn complete(
         &mut self,
         level: Level,
         stand: &StandView,
-        [across, up]: [Axis; 2],
+        axes: [Axis; 2],
         weighting: Weighting,
     ) {
-        let (power, zoi_scale) = (weighting.power(stand), stand.geometry.zoi_scale);
-        let mut left = self.borders[self.plants];
+        let count = self.others.len().div_ceil(LANES);
+        if self.groups.len() < count {
+            self.groups.resize(count, Pairs::default());
+        }
+        self.others.extend_from_slice(&[self.focal[0] as u32; LANES - 1]);
         vectorized!(level, |simd| {
-            for group in &mut self.groups[..left.div_ceil(LANES)] {
-                // Leftovers of earlier batches would drift into numbers that processors are slow on.
-                let used = Mask::first(simd, left);
-                left = left.saturating_sub(LANES);
-                group.x = across.nearest(group.x.load(simd)).store();
-                group.y = up.nearest(group.y.load(simd)).store();
-                group.radius = (used.keep(group.radius.load(simd)) * zoi_scale).store();
-                group.weight = match weighting.always_yields() {
+            self.gather_pairs(simd, stand, axes, weighting.column(stand));
+            // A loop of its own lets the exponentials of several groups overlap.
+            let (power, yields) = (weighting.power(stand), weighting.always_yields());
+            for group in &mut self.groups[..count] {
+                group.weight = match yields {
                     true => Eight([Weighting::OVERWHELMING; LANES]),
-                    false => Weighting::relative(power, used.keep(group.weight.load(simd))).store(),
+                    false => Weighting::relative(power, group.weight.load(simd)).store(),
                 };
             }
         });
+    }
+
+    /// Each weight is left as the neighbour's lead in `rank`.
+    #[inline(always)]
+    fn gather_pairs<S: Simd>(
+        &mut self,
+        simd: S,
+        stand: &StandView,
+        [across, up]: [Axis; 2],
+        rank: &[f64],
+    ) {
+        let Self { groups, others, focal, borders, radii, plants, .. } = self;
+        let (count, zoi_scale) = (rank.len(), stand.geometry.zoi_scale);
+        let (x, y, crown) = (&stand.x[..count], &stand.y[..count], &stand.crown[..count]);
+        let (groups, starts, pairs) = (&mut groups[..], &borders[..*plants], borders[*plants]);
+        // The x, y, rank and radius of the last focal plant whose pairs have begun.
+        let (mut latest, mut next) = ([Lanes::splat(simd, 0.0); 4], 0);
+        for (number, &others) in others.as_chunks::<LANES>().0.iter().enumerate() {
+            let (first, mut own) = (number * LANES, latest);
+            while next < starts.len() && starts[next] < first + LANES {
+                let (plant, earlier) = (focal[next], Mask::first(simd, starts[next] - first));
+                let values = [x[plant], y[plant], rank[plant], radii[next]];
+                for column in 0..values.len() {
+                    latest[column] = Lanes::splat(simd, values[column]);
+                    own[column] = earlier.select(own[column], latest[column]);
+                }
+                next += 1;
+            }
+            let used = Mask::first(simd, pairs - first);
+            groups[number] = Pairs {
+                x: across.nearest(gather(simd, x, others) - own[0]).store(),
+                y: up.nearest(gather(simd, y, others) - own[1]).store(),
+                radius: (used.keep(gather(simd, crown, others)) * zoi_scale).store(),
+                weight: used.keep(gather(simd, rank, others) - own[2]).store(),
+                own_radius: own[3].store(),
+            };
+        }
     }
 
     #[inline(always)]

@@ -94,10 +94,9 @@ impl<T> Workspace<T> {
         (first, search): (usize, &Search),
         shares: &mut [f64],
     ) -> Result<()> {
-        let rank = rule.0.weighting().column(stand);
         self.batch.clear();
         for number in 0..shares.len() {
-            self.batch.push(stand, rank, first + number, search.overlapping(number));
+            self.batch.push_found(stand, first + number, search, number);
         }
         self.shares(runtime, stand, rule, shares)
     }
@@ -164,7 +163,7 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
         picks: &[u32],
         shares: &mut [f64; LANES],
     ) -> Result<usize> {
-        let (rank, work) = (self.rule.weighting().column(stand), &mut self.for_picks);
+        let work = &mut self.for_picks;
         work.batch.clear();
         self.batches += 1;
         let (touched_by, number) = (self.touched_by.as_mut_slice(), self.batches);
@@ -172,9 +171,9 @@ impl<R: ZoneRule> Shares for Zones<'_, R> {
             if std::mem::replace(&mut touched_by[plant], number) == number {
                 break;
             }
-            work.batch.push_with(stand, rank, plant, self.lists.of(plant), |other| {
-                touched_by[other] = number
-            });
+            let others = self.lists.of(plant);
+            others.iter().for_each(|&other| touched_by[other as usize] = number);
+            work.batch.push(stand, plant, others);
         }
         let count = work.batch.len();
         work.shares(runtime, stand, (self.rule, self.axes), &mut shares[..count])?;

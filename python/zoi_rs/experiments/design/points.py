@@ -15,6 +15,8 @@ from zoi_rs.scenario.sections.sweep import Design, design_sizes
 from zoi_rs.scenario.sections.tables import tables_of
 
 Kind = Literal["sweep", "calibration"]
+# Building a scenario can take as long as running it, and keeping one takes about 10 kB.
+_MOST_KEPT = 5000
 
 
 def setting(scenario: Scenario, key: str) -> Any:
@@ -24,7 +26,8 @@ def setting(scenario: Scenario, key: str) -> Any:
         if isinstance(value, tuple) and part.isdecimal() and int(part) < len(value):
             value = value[int(part)]
         else:
-            value = dict(value).get(part) if isinstance(value, Section | dict) else None
+            value = vars(value) if isinstance(value, Section) else value
+            value = value.get(part) if isinstance(value, dict) else None
     return value
 
 
@@ -73,6 +76,8 @@ class Points:
         self.count = math.prod(self.sizes.values())
         self.per_variant = self.count // len(self.variants)
         self._row = self._row_finder()
+        # Scenarios that were built to be checked, for the run to use. Tables make them too large.
+        self.built: dict[int, Scenario] = {}
 
     def _variant(self, name: str) -> Scenario:
         changes, where = self.design.variants[name], f"{self.kind}.variants.{name}"
@@ -160,6 +165,8 @@ class Points:
                 raise ScenarioError(
                     f"{self.kind}.parameters.{key}: another parameter replaces it. Keep only one."
                 )
+        if len(self.built) < _MOST_KEPT and not any(tables_of(scenario)):
+            self.built[point] = scenario
         return scenario
 
     def describe(self, point: int) -> str:

@@ -32,13 +32,19 @@ class Task:
     changes: dict[int, dict[str, Any]]
     variables: list[str]
     measures: dict[str, Measure]
+    # The points' scenarios, as far as the plan has kept them.
+    built: dict[int, Scenario]
 
     @classmethod
     def of(cls, plan: Plan, numbers: list[int]) -> Self:
         changes = {point: plan.points.changes(point) for point in numbers}
-        return cls(
-            as_given(plan.points.variant(numbers[0])), changes, list(plan.variables), plan.measures
-        )
+        built = {point: plan.points.built[point] for point in numbers if point in plan.points.built}
+        settings = as_given(plan.points.variant(numbers[0]))
+        return cls(settings, changes, list(plan.variables), plan.measures, built)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A cluster's workers build their own scenarios, which spares the client's one thread."""
+        return vars(self) | {"built": {}}
 
 
 @dataclass
@@ -95,7 +101,7 @@ def run_batch(task: Task, threads: int, progress: Callable[[float], object]) -> 
 
     for done, (point, changes) in enumerate(task.changes.items()):
         progress(done)
-        scenario = variant.replace(changes)
+        scenario = task.built.get(point) or variant.replace(changes)
         try:
             arrays = run_arrays(
                 scenario, range(scenario.replicates), threads, partial(report, done)

@@ -31,7 +31,7 @@ _SECTIONS_WITH_KINDS = ("placement", "sizes", "growth", "dispersal")
 
 def plain(value: Any, depth: int = 0) -> Any:
     """Return a copy made of built-in types, whatever arrays, paths or mappings were given."""
-    if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
+    if isinstance(value, str) and not value.isascii() and re.search("[\ud800-\udfff]", value):
         raise ScenarioError(
             f"{value!r} is not valid Unicode text. Type it again, or rename the file."
         )

@@ -21,10 +21,10 @@ from zoi_rs.scenario.sections.stem_map import StemMap, Stems, mapped_column
 from zoi_rs.scenario.sections.variation import Variation
 
 _NAMED = ("parameters", "define")
+_NOTHING_OF_ITS_OWN = Species.model_construct()
 
 
-@dataclass(frozen=True)
-class Population:
+class Population(NamedTuple):
     """One species, or the plants of a scenario without species, whose name is empty."""
 
     name: str
@@ -57,17 +57,33 @@ def species_names(scenario: Settings) -> list[str]:
 
 
 def populations(scenario: Settings) -> list[Population]:
-    found, inherited = [], Species.model_construct()
-    for name in species_names(scenario) or [""]:
-        own = (scenario.species or {}).get(name, inherited)
-        sections = {key: part or getattr(scenario, key) for key, part in own}
-        for key in _NAMED:
-            # A species may have a parameter in place of a definition, or the other way round.
-            taken = {name for named in _NAMED for name in getattr(own, named) or ()}
-            common = (getattr(scenario, key) or {}).items()
-            sections[key] = {k: v for k, v in common if k not in taken} | (getattr(own, key) or {})
-        found.append(Population(name, own, **sections))
-    return found
+    common = Population(
+        "",
+        _NOTHING_OF_ITS_OWN,
+        scenario.placement,
+        scenario.sizes,
+        scenario.parameters or {},
+        scenario.define or {},
+        scenario.geometry,
+        scenario.growth,
+        scenario.variation,
+        scenario.mortality,
+        scenario.recruitment,
+    )
+    if not (names := species_names(scenario)):
+        return [common]
+    species = scenario.species or {}
+    return [_laid_over(common, name, species.get(name, common.own)) for name in names]
+
+
+def _laid_over(common: Population, name: str, own: Species) -> Population:
+    sections = {key: part for key, part in vars(own).items() if part}
+    # A species may have a parameter in place of a definition, or the other way round.
+    taken = {*(own.parameters or ()), *(own.define or ())}
+    for key in _NAMED:
+        inherited = {k: v for k, v in getattr(common, key).items() if k not in taken}
+        sections[key] = inherited | sections.get(key, {})
+    return common._replace(name=name, own=own, **sections)
 
 
 def has_recruitment(scenario: Settings) -> bool:

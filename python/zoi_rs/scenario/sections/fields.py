@@ -31,11 +31,12 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
+        fields = cls.model_fields
         for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                has_kind = "kind" in cls.model_fields and "kind" in given
+            if key not in fields:
+                has_kind = "kind" in fields and "kind" in given
                 owner = f" for kind '{given['kind']}'" if has_kind else ""
-                advice = f"unknown key{owner}. {suggest(key, cls.model_fields)}"
+                advice = f"unknown key{owner}. {suggest(key, fields)}"
                 if str(key).count(")") > str(key).count("("):
                     advice = "within { } a formula with a comma needs quotes around it."
                 raise refusal(str(key), advice)

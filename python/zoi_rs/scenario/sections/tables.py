@@ -123,8 +123,9 @@ def tables_of(part: Any, *keys: str) -> Iterator[tuple[tuple[str, ...], TableSec
     if isinstance(part, TableSection):
         yield keys, part
     elif isinstance(part, Section | dict):
-        for key, inner in dict(part).items():
-            yield from tables_of(inner, *keys, key)
+        for key, inner in (part if isinstance(part, dict) else vars(part)).items():
+            if inner is not None and type(inner) not in (float, int, str, bool):
+                yield from tables_of(inner, *keys, key)
 
 
 def input_paths(section: Section) -> list[str]:

@@ -7,7 +7,7 @@ from unittest import mock
 import numpy as np
 
 import zoi_rs as zoi
-from baselines import adler_numba, exact_numba, velazquez_numba, wiegand_numba
+from baselines import adler_numba, exact_numba, velazquez_numba, wiegand_numba, wiegand_tuned_numba
 from timing import Rows, i2_g4, mean_times, show
 from zoi_rs import _core
 
@@ -47,14 +47,35 @@ def _exact() -> tuple[float, float]:
     return fast, slow
 
 
+def _i2_g4(level: str, replicates: int = 20, rounds: int = 20) -> Rows:
+    """Time both precisions and both baselines in turn. numba always uses the best level."""
+    double = i2_g4(replicates=replicates)
+    single = double.replace({"competition.precision": "single"})
+    with mock.patch.dict(os.environ, ZOI_RS_VECTOR_LEVEL=level):
+        *ours, tuned, plain = mean_times(
+            lambda: zoi.simulate(double, threads=1),
+            lambda: zoi.simulate(single, threads=1),
+            lambda: [wiegand_tuned_numba.replicate(seed) for seed in range(replicates)],
+            lambda: [wiegand_numba.replicate(seed) for seed in range(replicates // 10)],
+            rounds=rounds,
+        )
+    plain *= replicates / (replicates // 10)
+    return [
+        (
+            f"I2-G4, one replicate, `{level}`, {precision} precision",
+            f"**{tuned / time:.2f}×** tuned numba, {plain / time:.1f}× plain numba "
+            f"({1e3 * time / replicates:.3g} ms against {1e3 * tuned / replicates:.3g} and "
+            f"{1e3 * plain / replicates:.3g} ms)",
+        )
+        for precision, time in zip(("double", "single"), ours, strict=True)
+    ]
+
+
 def measure() -> Rows:
     many = i2_g4(replicates=200)
-    _check_agreement(many, wiegand_numba, time=50, record=10)
-    rows = [("I2-G4, one of 200 replicates", _ratio(*_beside(many, wiegand_numba, 20, 10)))]
-    for level in reversed(_core.vector_levels()[:-1]):
-        with mock.patch.dict(os.environ, ZOI_RS_VECTOR_LEVEL=level):
-            times = _beside(i2_g4(replicates=10), wiegand_numba, 2, 15)
-        rows.append((f"The same, forced to `{level}`", _ratio(*times)))
+    for baseline in (wiegand_numba, wiegand_tuned_numba):
+        _check_agreement(many, baseline, time=50, record=10)
+    rows = [row for level in reversed(_core.vector_levels()) for row in _i2_g4(level)]
     for model, baseline, time, record in (
         ("velazquez", velazquez_numba, 200, 39),
         ("adler", adler_numba, 6, 19),

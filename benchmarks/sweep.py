@@ -1,5 +1,6 @@
 """What a sweep costs beyond the core's own time."""
 
+import json
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -11,20 +12,19 @@ from zoi_rs.experiments.design.points import Points
 from zoi_rs.simulation.machine import thread_count, vector_level
 from zoi_rs.simulation.settings import engine_settings
 
-POINTS, REPLICATES = 1000, 3
+RANGES = {"competition.asymmetry": [0, 1], "geometry.zoi_scale": [2, 3.5]}
 
 
-def measure() -> Rows:
-    """Time a whole sweep, with its checks and checkpoint, against bare calls of the core."""
-    ranges = {"competition.asymmetry": [0, 1], "geometry.zoi_scale": [2, 3.5]}
-    section = {"design": "latin_hypercube", "samples": POINTS, "parameters": ranges}
-    # The first 150 years hold the peak of inequality. Short runs make any overhead weigh more.
-    scenario = i2_g4(replicates=REPLICATES).replace({"time.end": 150, "sweep": section})
-    points, threads, level = Points(scenario, "sweep"), thread_count(None), vector_level()
-    settings = [engine_settings(points.scenario(point)) for point in range(POINTS)]
+def _times(base: zoi.Scenario, count: int, threads: int) -> list[float]:
+    """Time bare calls of the core, and a whole sweep with its checks and checkpoint."""
+    section = {"design": "latin_hypercube", "samples": count, "parameters": RANGES}
+    scenario, level = base.replace({"sweep": section}), vector_level()
+    points = Points(scenario, "sweep")
+    settings = [json.dumps(engine_settings(points.scenario(point))) for point in range(count)]
+    del points
 
     def run_point(text: str) -> None:
-        _core.simulate(text, (0, REPLICATES), 1, level, None)
+        _core.simulate(text, (0, base.replicates), 1, level, None)
 
     def core() -> None:
         with ThreadPoolExecutor(threads) as pool:
@@ -32,15 +32,25 @@ def measure() -> Rows:
 
     def sweep() -> None:
         with tempfile.TemporaryDirectory() as folder:
-            zoi.sweep(scenario, checkpoint=Path(folder, "checkpoint"))
+            zoi.sweep(scenario, threads=threads, checkpoint=Path(folder, "checkpoint"))
 
     zoi.sweep(scenario.replace({"sweep.samples": 2}))  # imports xarray
-    bare, whole = mean_times(core, sweep, rounds=4)
-    label = f"Sweep of {POINTS:,} points x {REPLICATES} replicates, I2-G4 to year 150"
-    return [
-        (f"{label}, {threads} threads", f"{whole:.1f} s"),
-        ("The same, over the core's own time", f"{whole / bare:.2f}"),
+    return mean_times(core, sweep, rounds=4)
+
+
+def measure() -> Rows:
+    threads = thread_count(None)
+    # The first 150 years hold the peak of inequality.
+    bare, whole = _times(i2_g4(replicates=3).replace({"time.end": 150}), 1000, threads)
+    rows = [
+        (
+            f"Sweep of 1,000 points x 3 replicates, I2-G4 to year 150, {threads} threads",
+            f"{whole:.1f} s; {whole / bare:.2f}× the core's own time",
+        )
     ]
+    bare, whole = _times(i2_g4(50).replace({"time.end": 100}), 2000, 1)
+    figure = f"{whole:.1f} s; {whole / bare:.2f}× the core's own time"
+    return [*rows, ("Sweep of 2,000 tiny points: 50 plants for 20 steps", figure)]
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A scenario that goes on from a snapshot of a result."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,17 @@ def _stand(ds: xr.Dataset, time: float | None, replicate: int) -> xr.Dataset:
         raise InputError(f"The result has no replicate {replicate!r}.")
     stand = ds.sel(snapshot=time, replicate=replicate)
     return stand.isel(plant=stand["plant_size"].notnull().values)
+
+
+def _labels(stand: xr.Dataset, ds: xr.Dataset) -> list[str]:
+    """Keep the plants' labels, and give the others ones that no earlier restart has used."""
+    numbers = stand["plant"].values.tolist()
+    if "plant_label" not in ds:
+        return [f"plant {n}" for n in numbers]
+    used = (re.fullmatch(r"plant (\d+)", str(label)) for label in ds["plant_label"].values.flat)
+    first = max((int(found[1]) + 1 for found in used if found), default=0)
+    given = zip(stand["plant_label"].values, numbers, strict=True)
+    return [str(label) or f"plant {first + n}" for label, n in given]
 
 
 def _carried(scenario: Scenario) -> list[str]:
@@ -115,9 +127,7 @@ def restarted(scenario: Scenario, ds: xr.Dataset, time: float | None, replicate:
             * ("species" in ds.dims)
         )
     values = {key: stand[name].values.tolist() for key, name in _COLUMNS.items() if name in stand}
-    given = stand["plant_label"].values if "plant_label" in stand else [""] * stand.sizes["plant"]
-    numbers = stand["plant"].values.tolist()
-    values["label"] = [str(label) or f"plant {n}" for label, n in zip(given, numbers, strict=True)]
+    values["label"] = _labels(stand, ds)
     values["columns"] = {
         f"plant_{name}": stand[f"plant_{name}"].values.tolist() for name in carried
     }

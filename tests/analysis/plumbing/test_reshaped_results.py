@@ -195,3 +195,11 @@ def test_a_joined_result_can_be_selected_by_the_users_own_species(base):
     one = JOINS["as species"](base, base).sel(species="ash")
     for found in (zoi.replicate_mean(one), one.zoi.replicate_mean()):
         np.testing.assert_allclose(found.gini, base.gini.mean("replicate"))
+
+
+def test_a_second_restart_gives_seedlings_labels_of_their_own():
+    settings = {"model": "custom", "seed": 1, "time": {"end": 4}, "output": {"snapshots": "all"}}
+    settings |= {"mortality": {"when": "time == 0 and x < 50"}, "recruitment": {"rain": 0.001}}
+    again = zoi.simulate(zoi.simulate(settings).zoi.restart(time=1).replace({"seed": 2}))
+    labels = again.zoi.restart().placement.values.label
+    assert len(set(labels)) == len(labels) > again["count"][0, 0]

@@ -153,7 +153,7 @@ def _history(
         is_measured=np.isfinite(recorded),
         is_standing=is_there & ~(is_felled & (cut_time <= times[:, None])),
         is_felled=is_felled,
-        giants=list(trees[is_giant.any(axis=0)]),
+        giants=list(trees[np.flatnonzero(is_giant.any(axis=0))]),
     )
 
 

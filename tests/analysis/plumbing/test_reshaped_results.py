@@ -203,3 +203,16 @@ def test_a_second_restart_gives_seedlings_labels_of_their_own():
     again = zoi.simulate(zoi.simulate(settings).zoi.restart(time=1).replace({"seed": 2}))
     labels = again.zoi.restart().placement.values.label
     assert len(set(labels)) == len(labels) > again["count"][0, 0]
+
+
+def test_a_label_or_another_unit_of_density_is_no_joining():
+    scenario = zoi.Scenario(seed=1, replicates=2, time={"end": 50}, output={"snapshots": [0]})
+    ds = zoi.simulate(scenario)
+    assert ds.assign_coords(site="A").zoi.scenario == scenario
+    assert ds.assign_coords(site="A").isel(replicate=1).zoi.scenario == scenario
+    assert ds.assign(density=ds.density * 1e4).zoi.clark_evans().equals(ds.zoi.clark_evans())
+    other = zoi.simulate(scenario.replace({"competition.asymmetry": 0}))
+    joined = xr.concat([ds, other], "run").assign_coords(run=["a", "b"])
+    assert joined.sel(run="a").zoi.scenario == scenario
+    with pytest.raises(zoi.InputError, match="coordinate 'run'"):
+        _ = joined.sel(run="b").zoi.scenario

@@ -17,6 +17,10 @@ from zoi_rs.errors import InputError, ZoiError
 _PLANTS = ["plant_x", "plant_y", "plant_size", "plant_share"]
 # A larger stand takes seconds to test, which is too long for a result that nothing speaks against.
 _QUICKLY_TESTED = 20_000
+# Plants times steps, for the same reason.
+_QUICKLY_RERUN = 2e7
+# Users convert density in place: m² in a square metre, a hectare and an acre.
+_AREA_UNITS = (1, 1e4, 4046.8564224)
 
 
 def _stored(ds: xr.Dataset) -> dict[str, Any]:
@@ -60,9 +64,38 @@ def _signs_of_joining(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]
     for name, coord in ds.coords.items():
         if name in levels and {*map(_level, coord.values.flat)} - {*map(_level, levels[name])}:
             yield f"'{name}' has values that were not run"
-        # What is left of a joining dimension after `sel`. All of a result's own have long names.
-        if name not in own and coord.size == 1 and "long_name" not in coord.attrs:
-            yield f"it has the coordinate '{name}' (drop that if it is only a label)"
+    # What is left of a joining dimension after `sel`. All of a result's own have long names.
+    labels = [
+        name
+        for name, coord in ds.coords.items()
+        if name not in own and coord.size == 1 and "long_name" not in coord.attrs
+    ]
+    if labels and not _runs_again_alike(ds.drop_vars(labels).squeeze(), recorded):
+        yield f"it has the coordinate '{labels[0]}' (drop that if it is only a label)"
+
+
+def _runs_again_alike(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
+    """Whether the recorded scenario, if it is quick to run, gives a replicate of this result."""
+    from zoi_rs.scenario import Scenario
+    from zoi_rs.scenario.derived.plants import expected_count
+    from zoi_rs.scenario.derived.schedule import schedule_of
+    from zoi_rs.simulation.engine import run_arrays
+    from zoi_rs.simulation.labels import to_dataset
+
+    if design_of(recorded) or "replicate" not in ds.coords or "time" not in ds.dims:
+        return False
+    own = ds.isel(replicate=0, missing_dims="ignore")
+    number = int(own["replicate"])
+    try:
+        scenario = Scenario.from_dict(recorded | {"replicates": 1})
+        if expected_count(scenario) * schedule_of(scenario).steps > _QUICKLY_RERUN:
+            return False
+        again = to_dataset(scenario, run_arrays(scenario, range(number, number + 1), 1))
+    except ZoiError:
+        return False
+    again = again.isel(replicate=0).reindex(time=own["time"])
+    series = ("count", "mean_size", "gini", "cover")
+    return all(name in own and own[name].variable.equals(again[name].variable) for name in series)
 
 
 def _signs_of_another_plot(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]:
@@ -74,7 +107,8 @@ def _signs_of_another_plot(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator
     where = f"the recorded plot of {sides[0]:g} by {sides[1]:g} m"
     if "count" in ds and "density" in ds:
         count = ds["count"].variable
-        if (abs(ds["density"].variable * np.prod(sides) - count) > 1e-5 * abs(count)).any():
+        implied = ds["density"].variable * np.prod(sides)
+        if all((abs(implied / unit - count) > 1e-5 * abs(count)).any() for unit in _AREA_UNITS):
             yield f"its densities are not those of {where}"
     for name, low, side in zip(_PLANTS, plot.get("origin") or (0, 0), sides, strict=False):
         if name in ds and (abs(ds[name].variable - low - side / 2) > side * 0.500001).any():

@@ -18,7 +18,7 @@ RANGES = dict(zip(KEYS, ([0, 1], [1, 2], [2, 4]), strict=True))
 def design(name, samples, ranges=RANGES):
     """A sweep's coordinates with nothing run, and each parameter scaled from 0 to 1."""
     points = Points(sampled(samples, design=name, parameters=ranges), "sweep")
-    ds = Collected(Plan(points, [], {}, 1, [])).dataset({}, {})
+    ds = Collected(Plan(points, {}, [], {}, 1, [])).dataset({}, {})
     return ds, [(ds[key] - low) / (high - low) for key, (low, high) in RANGES.items()]
 
 

@@ -95,7 +95,9 @@ def _runs_again_alike(ds: xr.Dataset, recorded: dict[str, Any]) -> bool:
         return False
     again = again.isel(replicate=0).reindex(time=own["time"])
     series = ("count", "mean_size", "gini", "cover")
-    return all(name in own and own[name].variable.equals(again[name].variable) for name in series)
+    return all(
+        name in own and np.array_equal(own[name], again[name], equal_nan=True) for name in series
+    )
 
 
 def _signs_of_another_plot(ds: xr.Dataset, recorded: dict[str, Any]) -> Iterator[str]:

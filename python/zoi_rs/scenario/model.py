@@ -7,14 +7,28 @@ from pydantic import PrivateAttr, ValidationError, model_validator
 
 from zoi_rs.errors import ScenarioError
 from zoi_rs.scenario.building import consistency
-from zoi_rs.scenario.building.merging import over_preset, plain, with_changes
+from zoi_rs.scenario.building.merging import (
+    copy_except,
+    over_preset,
+    with_changes,
+)
 from zoi_rs.scenario.building.messages import explain
 from zoi_rs.scenario.building.presets import DEFAULT_MODEL
+from zoi_rs.scenario.derived.populations import mapped_stems
+from zoi_rs.scenario.remembering import forget
+from zoi_rs.scenario.sections.fields import Section
+from zoi_rs.scenario.sections.placement import Groups
 from zoi_rs.scenario.sections.settings import Settings
+from zoi_rs.scenario.sections.stem_map import StemMap
 from zoi_rs.scenario.sections.tables import tables_of
 
 _LONGEST_SHOWN = 30
 _SECOND_COPIES = (("sweep", "written"), ("calibration", "written"))
+# Each follows from the model and its own keys alone.
+_SELF_CONTAINED = frozenset(
+    {"units", "time", "sizes", "geometry", "competition", "growth", "variation", "mortality"}
+    | {"resources", "management", "output"}
+)
 
 
 class Scenario(Settings):
@@ -28,19 +42,26 @@ class Scenario(Settings):
     _given: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **settings: Any) -> None:
-        given = plain(settings)
-        merged: dict[str, Any] = {"model": DEFAULT_MODEL} | over_preset(given)
+        self._build(settings, {})
+
+    def _build(self, settings: dict[str, Any], ready: dict[str, Section]) -> None:
+        """`ready` has sections that were built from the same settings, and need no second check."""
+        given = copy_except(settings, ready)
+        merged: dict[str, Any] = {"model": DEFAULT_MODEL} | over_preset(given, ready)
         try:
             super().__init__(**merged)
         except ValidationError as error:
             raise ScenarioError(explain(error, merged)) from None
-        _keep_tables(given, self)
+        _keep_tables(given, {key: part for key, part in vars(self).items() if key not in ready})
         self._given = given
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
+        forget(self)
         self.__dict__["plot"] = consistency.located_plot(self)
-        self.__dict__["placement"] = consistency.spaced_placement(self)
+        if (placement := consistency.spaced_placement(self)) is not self.placement:
+            self.__dict__["placement"] = placement
+            forget(self)
         consistency.check(self)
         return self
 
@@ -64,7 +85,11 @@ class Scenario(Settings):
             raise ScenarioError('replace takes a dict, such as {"competition.asymmetry": 0.5}.')
         for twice in settings.keys() & (changes or {}).keys():
             raise ScenarioError(f"replace got {twice} twice. Keep only one.")
-        return self.from_dict(with_changes(self._given, {**(changes or {}), **settings}))
+        changes = {**(changes or {}), **settings}
+        ready = _unaffected(self, changes)
+        changed = object.__new__(type(self))
+        changed._build(with_changes(self._given, changes, ready), ready)
+        return changed
 
     def __str__(self) -> str:
         from zoi_rs.scenario.files.yaml_text import dump
@@ -94,6 +119,19 @@ def without_experiments(scenario: Scenario) -> Scenario:
     return scenario.from_dict({k: v for k, v in given if k not in ("sweep", "calibration")})
 
 
+def _unaffected(scenario: Scenario, changes: Mapping[str, Any]) -> dict[str, Section]:
+    """Return sections that these changes are sure to leave as they are."""
+    touched = {str(key).partition(".")[0] for key in changes}
+    if "model" in touched:
+        return {}
+    names, sections = _SELF_CONTAINED, vars(scenario)
+    # The gap between groups, a map's columns and the plot's origin are filled in from elsewhere.
+    is_filled_in = isinstance(scenario.placement, Groups | StemMap) or mapped_stems(scenario).x
+    if not is_filled_in and touched.isdisjoint(("placement", "species")):
+        names |= {"plot", "placement"}
+    return {name: sections[name] for name in names - touched}
+
+
 def _shortened(value: Any, key: object = None) -> Any:
     """Replace the long lists of tables by their length, and drop a result's second copy."""
     if isinstance(value, dict):
@@ -105,9 +143,9 @@ def _shortened(value: Any, key: object = None) -> Any:
     return value
 
 
-def _keep_tables(given: dict[str, Any], scenario: Scenario) -> None:
+def _keep_tables(given: dict[str, Any], sections: dict[str, Any]) -> None:
     """Put the values that were read into `given`, so that changes do not read files again."""
-    for keys, table in tables_of(scenario):
+    for keys, table in tables_of(sections):
         section: Any = given
         for key in keys:
             named = section.items() if isinstance(section, dict) else ()

@@ -1,11 +1,11 @@
 """Run replicates and shape the engine's columns into arrays."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic_core import to_json
 
 from zoi_rs import _core
 from zoi_rs.scenario import Scenario
@@ -49,7 +49,7 @@ def run_arrays(
     else:
         threads = min(threads, count * (1 + int(expected_count(scenario)) // _PLANTS_PER_THREAD))
     columns = _core.simulate(
-        json.dumps(settings),
+        to_json(settings).decode(),
         (replicates.start, replicates.stop),
         threads,
         vector_level(),

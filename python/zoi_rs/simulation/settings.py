@@ -10,12 +10,14 @@ from zoi_rs.scenario.derived.levels import raster_cells, raster_levels, weather_
 from zoi_rs.scenario.derived.populations import Population, mapped_stems, populations
 from zoi_rs.scenario.derived.schedule import schedule_of
 from zoi_rs.scenario.derived.written import engine_geometry, uses_formulas, written
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.clock import step_at
 from zoi_rs.scenario.sections.fields import Section
 from zoi_rs.scenario.sections.resources import Raster, Series
 from zoi_rs.scenario.sections.stem_map import StemMap
 
 
+@remembered
 def _dump(section: Section) -> dict[str, Any]:
     return section.model_dump(mode="json")
 
@@ -69,7 +71,9 @@ def engine_settings(scenario: Scenario) -> dict[str, Any]:
     time, schedule, everyone = scenario.time, schedule_of(scenario), populations(scenario)
     species = [_species(each) for each in everyone]
     settings = {
-        **scenario.model_dump(mode="json", include={"seed", "plot", "competition"}),
+        "seed": scenario.seed,
+        "plot": _dump(scenario.plot),
+        "competition": _dump(scenario.competition),
         **species[0],
         "species": species if everyone[0].name else [],
         "schedule": {
@@ -87,7 +91,7 @@ def engine_settings(scenario: Scenario) -> dict[str, Any]:
         ],
         "fellings": list(fellings_by_step(scenario).items()),
         "formulas": written(scenario) if uses_formulas(scenario) else None,
-        "bin_borders": bin_edges(scenario)[1:-1],
+        "bin_borders": list(bin_edges(scenario)[1:-1]),
     }
     if everyone[0].name or isinstance(scenario.placement, StemMap):
         settings["placement"] = _stem_map(scenario)

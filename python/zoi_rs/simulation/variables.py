@@ -6,6 +6,7 @@ from zoi_rs import _core
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.derived.populations import has_recruitment, mapped_stems, species_names
 from zoi_rs.scenario.derived.written import has_formula_deaths, plant_outputs
+from zoi_rs.scenario.remembering import remembered
 
 
 class Variable(NamedTuple):
@@ -65,6 +66,7 @@ def output_variable(prefix: str, name: str) -> Variable:
     return Variable(_SERIES, units, f"{prefix} {words}")
 
 
+@remembered
 def variables_of(scenario: Scenario) -> dict[str, Variable]:
     """Return the variables that a scenario's result has."""
     output, stems, species = scenario.output, mapped_stems(scenario), species_names(scenario)

@@ -68,7 +68,7 @@ _AXES: dict[str, tuple[Callable[[Scenario], Hashable], str, str]] = {
         "Give all points the same time.start, time.end and time.record_every",
     ),
     "size_bin": (
-        lambda scenario: tuple(bin_edges(scenario)),
+        bin_edges,
         "size bins",
         "Set output.size_bins to a list of edges",
     ),
@@ -121,7 +121,8 @@ def _check_comparable(
     points: Points, point: int, scenario: Scenario, first: Scenario, measures: Mapping[str, Measure]
 ) -> None:
     for key in ("units", "replicates"):
-        if getattr(scenario, key) != getattr(first, key):
+        own, usual = getattr(scenario, key), getattr(first, key)
+        if own is not usual and own != usual:
             raise ScenarioError(
                 f"{points.kind}: the {key} at {points.describe(point)} differ from those at "
                 f"{points.describe(0)}. One result has one setting of {key}: run them apart."
@@ -192,8 +193,9 @@ def make_plan(
             notes |= dict.fromkeys(cautions(scenario))
         has_births |= has_recruitment(scenario)
         pairs += kernel_pairs(scenario)
-        point_bytes = max(point_bytes, _result_bytes(scenario, own))
-        kept_bytes = max(kept_bytes, _result_bytes(scenario, kept))
+        own_bytes = _result_bytes(scenario, own)
+        point_bytes = max(point_bytes, own_bytes)
+        kept_bytes = max(kept_bytes, own_bytes if kept == own else _result_bytes(scenario, kept))
         working_bytes = max(working_bytes, sum(needed_bytes(scenario, 1).values()))
         # An estimate from the first points refuses at once what would take minutes to check.
         if checked in (1, points.count - 1):

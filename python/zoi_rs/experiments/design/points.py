@@ -76,7 +76,7 @@ class Points:
         self.count = math.prod(self.sizes.values())
         self.per_variant = self.count // len(self.variants)
         self._row = self._row_finder()
-        # Scenarios that were built to be checked, for the run to use. Tables make them too large.
+        # Scenarios that were built to be checked, for the run to use, unless they copy a table.
         self.built: dict[int, Scenario] = {}
 
     def _variant(self, name: str) -> Scenario:
@@ -155,9 +155,9 @@ class Points:
         return self.variants[point // self.per_variant]
 
     def scenario(self, point: int) -> Scenario:
-        changes = self.changes(point)
+        changes, variant = self.changes(point), self.variant(point)
         try:
-            scenario = self.variant(point).replace(changes)
+            scenario = variant.replace(changes)
         except ScenarioError as error:
             raise ScenarioError(f"{self.kind}, at {self.describe(point)}: {error}") from None
         for key, value in changes.items():
@@ -165,7 +165,8 @@ class Points:
                 raise ScenarioError(
                     f"{self.kind}.parameters.{key}: another parameter replaces it. Keep only one."
                 )
-        if len(self.built) < _MOST_KEPT and not any(tables_of(scenario)):
+        own = {key: part for key, part in vars(scenario).items() if part is not vars(variant)[key]}
+        if len(self.built) < _MOST_KEPT and not any(tables_of(own)):
             self.built[point] = scenario
         return scenario
 

@@ -67,6 +67,8 @@ def blank(name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> np.ndarray
 def _stacked(name: str, runs: list[Arrays]) -> np.ndarray[Any, Any]:
     """Join points, padding those that have fewer plants or lack the variable."""
     found = [run[name] for run in runs if name in run]
+    if len(found) == len(runs) and len({array.shape for array in found}) == 1:
+        return np.array(found)
     longest = max(found, key=lambda array: array.shape[-1])
     stack = blank(name, (len(runs), *longest.shape), np.result_type(*{a.dtype for a in found}))
     for row, run in zip(stack, runs, strict=True):

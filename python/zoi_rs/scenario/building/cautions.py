@@ -98,7 +98,7 @@ def _kept_contact(scenario: Scenario) -> list[str]:
 
 def _shared_positions(scenario: Scenario) -> list[str]:
     everyone, stems, notes = populations(scenario), mapped_stems(scenario), []
-    if any(each.mortality.contact for each in everyone):
+    if stems.x and any(each.mortality.contact for each in everyone):
         crowded = {p: n for p, n in Counter(zip(stems.x, stems.y, strict=True)).items() if n > 1}
         for x, y in list(crowded)[:1]:
             notes.append(
@@ -107,8 +107,8 @@ def _shared_positions(scenario: Scenario) -> list[str]:
                 "before the first record. Set it to false to keep them."
             )
     regular = [each.placement for each in everyone if isinstance(each.placement, Lattice | Rows)]
-    lattices = Counter(each for each in regular if getattr(each, "along", "even") == "even")
-    if max(lattices.values(), default=0) > 1:
+    lattices = [each for each in regular if getattr(each, "along", "even") == "even"]
+    if len(set(lattices)) < len(lattices):
         notes.append(
             "Several species have the same lattice or rows, so their plants stand on each other. "
             "Each species is placed on its own: give them different placements."

@@ -58,7 +58,8 @@ def located_plot(scenario: Settings) -> Plot:
         _axis_origin(stems.x, plot.width, 0, given[0]),
         _axis_origin(stems.y, plot.height, 1, given[1]),
     )
-    return plot.model_copy(update={"origin": origin})
+    # As text, -0.0 differs from 0.0.
+    return plot if str(origin) == str(plot.origin) else plot.model_copy(update={"origin": origin})
 
 
 def spaced_placement(scenario: Settings) -> Placement:

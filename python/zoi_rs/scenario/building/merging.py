@@ -53,6 +53,12 @@ def plain(value: Any, depth: int = 0) -> Any:
     return value
 
 
+def copy_except(settings: Mapping[str, Any], shared: Collection[str]) -> dict[str, Any]:
+    """Return a plain copy of the settings, but with the `shared` sections themselves."""
+    own = {key: item for key, item in settings.items() if key not in shared}
+    return {**settings, **plain(own)}
+
+
 def _preset(given: Mapping[str, Any]) -> dict[str, Any]:
     # An unknown model is reported by validation.
     return PRESETS.get(str(given.get("model")), PRESETS[DEFAULT_MODEL])
@@ -78,7 +84,10 @@ def _merged(base: Any, given: Any) -> Any:
     elif base.get("path") and any(is_source(("placement", key)) for key in stated):
         replaced.add("values")
     kept = {key: value for key, value in base.items() if key not in replaced}
-    return kept | {key: _merged(kept.get(key), value) for key, value in given.items()}
+    for key, value in given.items():
+        below = kept.get(key)
+        kept[key] = _merged(below, value) if isinstance(below, dict) else value
+    return kept
 
 
 def _stated(section: Any) -> Any:
@@ -154,16 +163,21 @@ def _fit_to_step(time: dict[str, Any], given: dict[str, Any]) -> None:
             time[key] = float(f"{offset + steps * step:.14g}")
 
 
-def over_preset(given: dict[str, Any]) -> dict[str, Any]:
-    """Fill every section from the preset that `given` names."""
-    merged: dict[str, Any] = _merged(_preset(given), given)
+def over_preset(given: dict[str, Any], ready: dict[str, Any]) -> dict[str, Any]:
+    """Fill every section that is not `ready` from the preset that `given` names."""
+    # Species and seedlings are laid over the keys of other sections.
+    preset = _preset(given)
+    if not (given.get("species") or given.get("recruitment")):
+        preset = preset | ready
+        given = {key: item for key, item in given.items() if key not in ready}
+    merged: dict[str, Any] = _merged(preset, given)
     _complete_seedlings(merged, merged["sizes"])
     if isinstance(species := given.get("species"), dict):
         merged["species"] = {str(name): _species_over(merged, own) for name, own in species.items()}
     _name_columns(merged)
     if isinstance(given.get("time"), dict):
         _fit_to_step(merged["time"], given["time"])
-    return merged
+    return merged | ready
 
 
 def _is_whole(path: tuple[str, ...], value: dict[Any, Any]) -> bool:
@@ -222,9 +236,11 @@ def _check_species(species: Mapping[str, Any], changes: Mapping[str, Any]) -> No
             )
 
 
-def with_changes(given: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def with_changes(
+    given: dict[str, Any], changes: Mapping[str, Any], shared: Collection[str] = ()
+) -> dict[str, Any]:
     """Return `given` with dotted keys set. A mapping as a value changes the keys that it holds."""
-    changed: dict[str, Any] = plain(given)
+    changed = copy_except(given, shared)
     species: dict[str, Any] = {}
     if isinstance(changed.get("species"), dict):
         species = changed["species"] = {str(name): own for name, own in changed["species"].items()}

@@ -3,6 +3,7 @@
 import math
 
 from zoi_rs.scenario.derived.populations import mapped_stems, populations
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.placement import (
     Groups,
     Inhibition,
@@ -28,6 +29,7 @@ def _cells(plot: Plot, width: float, height: float) -> float:
     return max(plot.width / width, 1) * max(plot.height / height, 1)
 
 
+@remembered
 def expected_count(scenario: Settings) -> float:
     """Return about how many plants, or candidates, are placed."""
     drawn = sum(drawn_count(each.placement, scenario.plot) for each in populations(scenario))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from zoi_rs.errors import suggest
 from zoi_rs.scenario.limits import MAX_SPECIES
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.fields import refusal
 from zoi_rs.scenario.sections.formulas import Formula
 from zoi_rs.scenario.sections.geometry import Geometry
@@ -50,12 +51,14 @@ def _common_stems(scenario: Settings) -> Stems | None:
     return scenario.placement.values if isinstance(scenario.placement, StemMap) else None
 
 
+@remembered
 def species_names(scenario: Settings) -> list[str]:
     """Return the species of the `species` section, or without one those of the stem map."""
     stems = _common_stems(scenario)
     return list(scenario.species or dict.fromkeys((stems and stems.species) or ()))
 
 
+@remembered
 def populations(scenario: Settings) -> list[Population]:
     common = Population(
         "",
@@ -86,6 +89,7 @@ def _laid_over(common: Population, name: str, own: Species) -> Population:
     return common._replace(name=name, own=own, **sections)
 
 
+@remembered
 def has_recruitment(scenario: Settings) -> bool:
     owners: list[Any] = [scenario, *(scenario.species or {}).values()]
     return any(owner.recruitment for owner in owners)
@@ -97,6 +101,7 @@ class Allometry(NamedTuple):
     zoi_scale: float
 
 
+@remembered
 def plain_geometry(scenario: Settings) -> Allometry | None:
     """Return the power of size that gives every plant its crown, if one does."""
     geometries = {own.geometry or scenario.geometry for own in (scenario.species or {}).values()}
@@ -160,6 +165,7 @@ def _maps(scenario: Settings) -> list[tuple[StemMap, list[tuple[int, int]]]]:
     return maps
 
 
+@remembered
 def mapped_stems(scenario: Settings) -> MappedStems:
     stems = _common_stems(scenario)
     if not species_names(scenario):

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.clock import Time, step_at
 from zoi_rs.scenario.sections.settings import Settings
 
@@ -42,6 +43,7 @@ class Schedule:
         return self.record_steps if self._snapshots is None else list(self._snapshots)
 
 
+@remembered
 def schedule_of(scenario: Settings) -> Schedule:
     return _schedule(scenario.time, scenario.output.snapshots)
 

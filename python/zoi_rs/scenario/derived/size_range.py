@@ -3,6 +3,7 @@
 import math
 
 from zoi_rs.scenario.derived.populations import Population, mapped_stems, populations
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.fields import MAX_SIZE
 from zoi_rs.scenario.sections.growth import (
     AreaLimited,
@@ -17,6 +18,7 @@ from zoi_rs.scenario.sections.sizes import Bell, Equal, Resample, Sizes, Uniform
 from zoi_rs.scenario.sections.stem_map import StemMap
 
 
+@remembered
 def starting_range(scenario: Settings) -> tuple[float, float]:
     """Return the span of nearly all starting sizes, those of seedlings too."""
     ends = [size for size in mapped_stems(scenario).size if size is not None]

@@ -13,6 +13,7 @@ from zoi_rs.scenario.derived.populations import (
     populations,
     species_names,
 )
+from zoi_rs.scenario.remembering import remembered
 from zoi_rs.scenario.sections.competition import Fon, NoCompetition, ZoneRule
 from zoi_rs.scenario.sections.formulas import Formula
 from zoi_rs.scenario.sections.growth import FormulaGrowth
@@ -58,6 +59,7 @@ def summed_outputs(scenario: Settings) -> list[str]:
     return list(dict.fromkeys([*means, *(scenario.output.totals or ())]))
 
 
+@remembered
 def has_formula_deaths(scenario: Settings) -> bool:
     rules = [each.mortality for each in populations(scenario)]
     return any(rule.when is not None or rule.hazard is not None for rule in rules)
@@ -132,8 +134,9 @@ def _vocabulary(scenario: Settings, population: Population) -> Json:
 
 def engine_geometry(population: Population) -> Json:
     """Under a formula, the coefficient and exponent are stand-ins."""
-    given = population.geometry.model_dump(exclude={"crown"}, exclude_none=True)
-    return {"coefficient": 1, "exponent": 1} | given
+    given = vars(population.geometry).items()
+    numbers = {key: value for key, value in given if key != "crown" and value is not None}
+    return {"coefficient": 1, "exponent": 1} | numbers
 
 
 def _layer(name: str, layer: Layer) -> Json:
@@ -183,6 +186,7 @@ def _thinning(scenario: Settings, number: int, thinning: Thinning) -> list[Json]
     ]
 
 
+@remembered
 def uses_formulas(scenario: Settings) -> bool:
     output, thinnings = scenario.output, scenario.management.thinnings
     return any(

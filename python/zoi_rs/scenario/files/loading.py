@@ -11,6 +11,7 @@ from zoi_rs.scenario.building.merging import with_changes
 from zoi_rs.scenario.files import bundled, yaml_text
 from zoi_rs.scenario.limits import MAX_FILE_BYTES
 from zoi_rs.scenario.model import Scenario
+from zoi_rs.scenario.remembering import forget
 from zoi_rs.scenario.sections.keys import masked
 
 ScenarioLike = Scenario | Mapping[str, Any] | PathLike
@@ -97,6 +98,7 @@ def load_scenario(path: PathLike) -> Scenario:
 
 def as_scenario(source: ScenarioLike) -> Scenario:
     if isinstance(source, Scenario):
+        forget(source)  # its dicts, such as `parameters`, can be changed in place
         return source
     if isinstance(source, str | os.PathLike):
         return load_scenario(source)

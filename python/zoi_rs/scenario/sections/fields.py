@@ -27,11 +27,13 @@ class Section(BaseModel):
     """Frozen settings that refuse unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    # What `remembered` keeps. Pydantic neither copies, compares nor pickles a slot.
+    __slots__ = ("_derived",)
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        fields = cls.model_fields
+        fields = cls.__pydantic_fields__
         for key in given if isinstance(given, dict) else ():
             if key not in fields:
                 has_kind = "kind" in fields and "kind" in given

@@ -8,7 +8,8 @@ from pathlib import Path
 import xarray as xr
 
 from zoi_rs._files import checked_path, confined_to, existing_file
-from zoi_rs.analysis.plumbing.recorded import design_of, recorded_scenario
+from zoi_rs.analysis.plumbing.joining import design_of
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.dataset.netcdf import open_dataset
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ScenarioError

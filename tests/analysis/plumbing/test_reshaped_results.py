@@ -21,6 +21,8 @@ BASE = zoi.Scenario(
     output={"snapshots": [0, 20, 40]},
 )
 THINNED = BASE.replace({"management.thinnings": [{"time": 10, "fraction": 0.5}]})
+ASYMMETRY = "competition.asymmetry"
+KEEP = ["count", "density", "gini", "plant_x", "plant_y", "plant_size", "plant_share"]
 OTHERS = {
     "smaller": {"plot.width": 4, "plot.height": 4},
     "same area": {"plot.width": 16, "plot.height": 4},
@@ -96,25 +98,77 @@ def test_other_asymmetries_can_be_joined_on_the_same_boundary_alone(base, asymme
 
 
 def test_a_named_correction_needs_only_the_same_plot(base):
-    def index(ds):
-        return ds.zoi.clark_evans(correction="none").clark_evans
+    def plain(ds):
+        return index(ds, correction="none")
 
     second = zoi.simulate(BASE.replace({"geometry.zoi_scale": 4, **OTHERS["open"]}))
-    np.testing.assert_allclose(index(joined([base, second], "site")), [index(base), index(second)])
+    np.testing.assert_allclose(plain(joined([base, second], "site")), [plain(base), plain(second)])
     for other in ("smaller", "same area", "moved"):
         with pytest.raises(zoi.InputError, match="joined results"):
-            index(joined([base, zoi.simulate(BASE.replace(OTHERS[other]))], "site"))
+            plain(joined([base, zoi.simulate(BASE.replace(OTHERS[other]))], "site"))
 
 
-def test_joined_sweeps_are_refused():
-    def swept(levels, changes):
-        sweep = {"parameters": {"competition.asymmetry": levels}}
-        return zoi.sweep(BASE.replace({"sweep": sweep, **changes}))
+def swept(levels, changes=(), key=ASYMMETRY):
+    return zoi.sweep(
+        BASE.replace({"sweep": {"parameters": {key: levels}, "keep": KEEP}, **dict(changes)})
+    )
 
-    both = joined([swept([0, 1], {}), swept([2, np.inf], OTHERS["open"])], "competition.asymmetry")
-    for read in (*READERS, zoi.plot_sweep, zoi.regression_sensitivity):
-        with pytest.raises(zoi.InputError, match="values that were not run"):
-            read(both.isel({"competition.asymmetry": [2, 3]}))
+
+def index(ds, **options):
+    return ds.zoi.clark_evans(**options).clark_evans.values
+
+
+def test_joined_sweeps_need_proof_of_their_boundary_but_can_be_drawn():
+    plt.switch_backend("agg")
+    parts = [swept([0, 1]), swept([2, np.inf]), swept([3], OTHERS["open"])]
+    alike, mixed = joined(parts[:2], ASYMMETRY), joined(parts, ASYMMETRY)
+    np.testing.assert_array_equal(index(alike), [*index(parts[0]), *index(parts[1])])
+    assert alike.sel({ASYMMETRY: 2}).zoi.plot.stand_map().get_xlim() == (0, 8)
+    for read in READERS:
+        for ds in (mixed, mixed.sel({ASYMMETRY: 3})):
+            with pytest.raises(zoi.InputError, match="values that were not run"):
+                read(ds)
+    curves = zoi.plot_sweep(mixed, "gini").axes[0].collections[0].get_segments()
+    np.testing.assert_allclose(np.array(curves)[..., 1], mixed.gini.mean("replicate"))
+    plt.close("all")
+
+
+def test_each_stand_keeps_its_plot_under_other_names():
+    apart = [zoi.simulate(BASE.replace({"plot.width": width})) for width in (8, 6)]
+    expected, ds = [index(each) for each in apart], swept([8, 6], key="plot.width")
+    renamed = ds.rename({"plot.width": "width", "time": "age"})
+    for each in (renamed, joined(apart, pd.Index([8, 6], name="plot.width"))):
+        np.testing.assert_allclose(index(each), expected)
+    stacked = ds.stack(stand=["plot.width", "replicate"])
+    for each in (renamed, stacked, ds.assign(k=ds.zoi.ripley_k().k)):
+        assert each.zoi.scenario == ds.zoi.scenario
+    np.testing.assert_allclose(index(ds.sel({"plot.width": 8}, drop=True)), expected[0])
+    for each in (ds, ds.drop_vars("density")):
+        with pytest.raises(zoi.InputError, match=r"'plot\.width' is gone"):
+            index(each.sel({"plot.width": 6}, drop=True))
+
+
+def test_a_refusal_names_the_option_that_lifts_it():
+    plt.switch_backend("agg")
+    young = BASE.replace({"sizes.value": 0.01, "output.snapshots": [0], **OTHERS["open"]})
+    apart = [zoi.simulate(young.replace({"seed": seed})) for seed in (1, 2)]
+    both, plot = joined(apart, "site"), {"window": (0, 8, 0, 8)}
+    bare = both[["plant_x", "plant_y", "plant_size"]]
+    for ds, options, advice in ((both, {}, "correction='torus'"), (bare, plot, "window=")):
+        with pytest.raises(zoi.InputError, match=advice):
+            index(ds)
+        np.testing.assert_allclose(index(ds, correction="none", **options), [*map(index, apart)])
+        for name in ("ripley_k", "pair_correlation"):
+            found = getattr(ds.zoi, name)(correction="translation", **options)
+            assert found.isel(site=1).equals(getattr(apart[1].zoi, name)())
+        found = ds.zoi.hegyi(radius=1, torus=False).isel(site=1)
+        np.testing.assert_allclose(found, apart[1].zoi.hegyi(radius=1))
+    with pytest.raises(zoi.InputError, match="torus=True"):
+        both.zoi.hegyi(radius=1)
+    with pytest.raises(zoi.InputError, match="with correction="):
+        index(both, **plot)
+    assert joined(apart, "replicate").zoi.plot.overview()[1, 2].get_xlabel() == "x (m)"
+    plt.close("all")
 
 
 def test_selections_from_one_result_keep_their_scenario(base):

@@ -163,7 +163,8 @@ def _is_managed(settings: Any) -> bool:
 def _removed(ds: xr.Dataset, stands: Stands) -> Mask:
     """Mark the plants (point, replicate, snapshot, plant) that a forester ever takes."""
     if "death_cause" not in ds:
-        if "scenario" in ds.attrs and _is_managed(recorded_scenario(ds)):
+        way_out = "Keep death_cause, which tells thinned plants from dead ones."
+        if "scenario" in ds.attrs and _is_managed(recorded_scenario(ds, way_out)):
             raise InputError(
                 "The stand is thinned, and without the variable death_cause its removals would "
                 "count as deaths. Keep death_cause when you sweep or select."

@@ -2,90 +2,93 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
-from zoi_rs.analysis.plumbing.recorded import design_of, recorded_space
+from zoi_rs.analysis.plumbing.recorded import APART, stored_scenario
 from zoi_rs.analysis.plumbing.replicates import mean_with_interval
 from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, label, require, units
+from zoi_rs.analysis.plumbing.spaces import Spaces
 from zoi_rs.analysis.spatial import neighbours, point_patterns
 from zoi_rs.analysis.spatial.point_patterns import LABELS, NearestCorrection, PairCorrection
 from zoi_rs.analysis.spatial.windows import StemMap, stem_map
 from zoi_rs.errors import InputError
-from zoi_rs.scenario import Scenario
+from zoi_rs.fielddata.windows import Rectangle, Window, WindowLike, as_window
 
 _POSITIONS = ["plant_size", "plant_x", "plant_y"]
+_KERNEL = ("shape", "alpha", "k1", "k2")
+_STATE_IT = "If all have one plot, state it with window= and {}=. Or compute before joining."
 
 
 @dataclass(frozen=True)
 class _Map:
     """The living plants of one replicate at one point."""
 
-    index: tuple[int, int]
+    index: tuple[int, ...]
     living: Mask
     stems: StemMap
     sizes: Floats
-    torus: bool
-
-
-def _recorded(ds: xr.Dataset, needs_boundary: bool = True) -> dict[str, Any]:
-    # A lone coordinate that names a setting is no sign of mixing here, since `_setting` heeds it.
-    stated = [name for name, coord in ds.coords.items() if "." in str(name) and coord.size == 1]
-    return recorded_space(ds.drop_vars(stated), needs_boundary=needs_boundary)
 
 
 class _MappedStands(Stands):
-    def __init__(self, ds: xr.Dataset, needs_boundary: bool = True) -> None:
+    """Stands with their windows. The scenario is read only for what the caller has not stated."""
+
+    def __init__(self, ds: xr.Dataset, window: WindowLike | None = None) -> None:
         super().__init__(ds, _POSITIONS, inner=["plant"])
-        self.recorded = _recorded(ds, needs_boundary)
+        self._window = None if window is None else as_window(window)
 
+    @cached_property
+    def spaces(self) -> Spaces:
+        return Spaces(self.ds)
 
-def _setting(stands: _MappedStands, section: str, key: str) -> list[Any]:
-    """A scenario value at each point: a sweep's coordinate of that name, or the recorded one."""
-    name = f"{section}.{key}"
-    if name in stands.ds.coords:
-        return list(broadcast(stands.ds[name].variable, stands.outer).ravel().tolist())
-    # These bring their own defaults, so the recorded scenario does not tell a point's value.
-    presets = {
-        "model",
-        section,
-        f"{section}.kind",
-        *([f"{section}.shape"] if key == "alpha" else []),
-    }
-    for swept in presets & set(stands.ds.coords):
-        raise InputError(
-            f"This needs {name} at each point, which a sweep of '{swept}' does not record. "
-            "Simulate the points one by one: see zoi.point_scenario."
-        )
-    design = design_of(stands.recorded)
-    if not design.get("variants"):
-        return [stands.recorded[section].get(key)] * stands.points
-    require(stands.ds, "variant")
-    base = Scenario.from_dict(design["written"])
-    values = {
-        variant: base.replace(changes).to_dict()[section].get(key)
-        for variant, changes in design["variants"].items()
-    }
-    variants = broadcast(stands.ds["variant"].variable, stands.outer).ravel()
-    return [values[variant] for variant in variants]
+    def _settings(self) -> NDArray[Any]:
+        sizes = {**self.outer, "replicate": self.replicates}
+        return broadcast(self.spaces.settings, sizes).reshape(self.points, self.replicates)
 
+    def setting(self, section: str, key: str) -> NDArray[Any]:
+        return np.asarray(np.frompyfunc(lambda own: own[section].get(key), 1, 1)(self._settings()))
 
-def _maps(stands: _MappedStands, least: int) -> Iterator[_Map]:
-    sizes, x, y = (stands[name] for name in _POSITIONS)
-    settings = [_setting(stands, "plot", key) for key in ("origin", "width", "height", "boundary")]
-    for point, (origin, width, height, boundary) in enumerate(zip(*settings, strict=True)):
-        x0, y0 = origin or (0.0, 0.0)
-        window = (x0, x0 + width, y0, y0 + height)
-        for replicate in range(stands.replicates):
-            index = (point, replicate)
+    def windows(self, way_out: str) -> NDArray[Any]:
+        """Return the window of each point and replicate."""
+        if self._window is not None:
+            return np.full((self.points, self.replicates), self._window, object)
+        self.spaces.check_extent(way_out)
+        return np.asarray(np.frompyfunc(_rectangle, 1, 1)(self._settings()))
+
+    def edges(self, option: str, stated: Any, on_torus: Any, if_open: Any) -> NDArray[Any]:
+        """Return the option that treats the edge: as stated, or as suits each stand's boundary."""
+        if stated is not None:
+            return np.full((self.points, self.replicates), stated, object)
+        if self._window is not None:
+            raise InputError(f"With window=, also say how to treat its edge, with {option}=.")
+        way_out = f"If all have one boundary, state it: {option}={on_torus!r} or {if_open!r}."
+        self.spaces.check_by_shares(("plot.boundary",), "each plot's boundary", way_out)
+        return np.asarray(np.where(self.setting("plot", "boundary") == "torus", on_torus, if_open))
+
+    def breadth(self) -> float:
+        if self._window is not None:
+            return self._window.breadth
+        # Not from the windows, whose sides are rounded where the origin is far away.
+        return float(min(self.setting("plot", side).min() for side in ("width", "height")))
+
+    def maps(self, windows: NDArray[Any], least: int) -> Iterator[_Map]:
+        sizes, x, y = (self[name] for name in _POSITIONS)
+        for index, window in np.ndenumerate(windows):
             living = sizes[index] > 0
             if living.sum() >= least:
                 stems = stem_map(x[index][living], y[index][living], window, needs_area=False)
-                yield _Map(index, living, stems, sizes[index][living], boundary == "torus")
+                yield _Map(index, living, stems, sizes[index][living])
+
+
+def _rectangle(settings: dict[str, Any]) -> Window:
+    plot = settings["plot"]
+    x, y = plot.get("origin") or (0.0, 0.0)
+    return Rectangle(x, x + plot["width"], y, y + plot["height"])
 
 
 def _summarised(
@@ -99,22 +102,24 @@ def _summarised(
     return stands.dataset(means, LABELS, ["r"], {"r": ("r", r, label("r", LABELS))})
 
 
-def _distances(stands: _MappedStands, r: ArrayLike | None) -> Floats:
-    sides = _setting(stands, "plot", "width") + _setting(stands, "plot", "height")
-    return point_patterns.distances(r, min(sides))
-
-
 def clark_evans(
-    ds: xr.Dataset, *, correction: NearestCorrection | None = None, confidence: float | None = 0.95
+    ds: xr.Dataset,
+    *,
+    correction: NearestCorrection | None = None,
+    window: WindowLike | None = None,
+    confidence: float | None = 0.95,
 ) -> xr.Dataset:
     """Average `zoi.clark_evans` over replicates, at each snapshot.
 
-    The correction defaults to "torus" on a torus and to "none" on an open plot.
+    The correction defaults to "torus" on a torus and to "none" on an open plot. `window` takes
+    the place of the recorded plot, and needs a `correction`.
     """
-    stands = _MappedStands(ds, needs_boundary=correction is None)
+    stands = _MappedStands(ds, window)
+    windows = stands.windows(_STATE_IT.format("correction"))
+    edges = stands.edges("correction", correction, "torus", "none")
     index = np.full((stands.points, stands.replicates), np.nan)
-    for stand in _maps(stands, least=2):
-        edge = correction or ("torus" if stand.torus else "none")
+    for stand in stands.maps(windows, least=2):
+        edge = edges.item(stand.index)
         index[stand.index] = point_patterns.clark_evans_of(stand.stems, edge)
     return _summarised(stands, {"clark_evans": index}, confidence)
 
@@ -124,18 +129,22 @@ def ripley_k(
     r: ArrayLike | None = None,
     *,
     correction: PairCorrection | None = None,
+    window: WindowLike | None = None,
     confidence: float | None = 0.95,
 ) -> xr.Dataset:
     """Average `zoi.ripley_k` over replicates, at each snapshot.
 
-    The correction defaults to "torus" on a torus and to "translation" on an open plot.
+    The correction defaults to "torus" on a torus and to "translation" on an open plot. `window`
+    takes the place of the recorded plot, and needs a `correction`.
     """
-    stands = _MappedStands(ds, needs_boundary=correction is None)
-    radii = _distances(stands, r)
+    stands = _MappedStands(ds, window)
+    windows = stands.windows(_STATE_IT.format("correction"))
+    edges = stands.edges("correction", correction, "torus", "translation")
+    radii = point_patterns.distances(r, stands.breadth())
     shape = (stands.points, stands.replicates, len(radii))
     found = {name: np.full(shape, np.nan) for name in ("k", "l")}
-    for stand in _maps(stands, least=2):
-        edge = correction or ("torus" if stand.torus else "translation")
+    for stand in stands.maps(windows, least=2):
+        edge = edges.item(stand.index)
         for name, curve in point_patterns.ripley_k_of(stand.stems, radii, edge).items():
             found[name][stand.index] = curve
     return _summarised(stands, found, confidence, radii)
@@ -146,15 +155,18 @@ def pair_correlation(
     r: ArrayLike | None = None,
     *,
     correction: PairCorrection | None = None,
+    window: WindowLike | None = None,
     bandwidth: float | None = None,
     confidence: float | None = 0.95,
 ) -> xr.Dataset:
     """Average `zoi.pair_correlation` over replicates, at each snapshot. Edges: as `ripley_k`."""
-    stands = _MappedStands(ds, needs_boundary=correction is None)
-    radii = _distances(stands, r)
+    stands = _MappedStands(ds, window)
+    windows = stands.windows(_STATE_IT.format("correction"))
+    edges = stands.edges("correction", correction, "torus", "translation")
+    radii = point_patterns.distances(r, stands.breadth())
     g = np.full((stands.points, stands.replicates, len(radii)), np.nan)
-    for stand in _maps(stands, least=2):
-        edge = correction or ("torus" if stand.torus else "translation")
+    for stand in stands.maps(windows, least=2):
+        edge = edges.item(stand.index)
         h = point_patterns.half_width(stand.stems, bandwidth)
         g[stand.index] = point_patterns.pair_correlation_of(stand.stems, radii, edge, h)
     return _summarised(stands, {"g": g}, confidence, radii)
@@ -171,12 +183,25 @@ def _per_plant(
     )
 
 
-def hegyi(ds: xr.Dataset, *, radius: float) -> xr.DataArray:
-    """Give `zoi.hegyi` for each plant at each snapshot, wrapped on a torus. NaN once dead."""
-    stands = _MappedStands(ds)
+def hegyi(
+    ds: xr.Dataset, *, radius: float, torus: bool | None = None, window: WindowLike | None = None
+) -> xr.DataArray:
+    """Give `zoi.hegyi` for each plant at each snapshot, wrapped on a torus. NaN once dead.
+
+    `torus` and `window` take the place of the recorded boundary and plot.
+    """
+    if not isinstance(torus, bool | np.bool_ | None):
+        raise InputError(f"torus must be True, False or None, not {torus!r}.")
+    stands = _MappedStands(ds, window)
+    if torus is False and window is None:
+        windows = np.full((stands.points, stands.replicates), None)
+    else:
+        windows = stands.windows(_STATE_IT.format("torus"))
+    wraps = stands.edges("torus", torus, True, False)
     index = np.full(stands["plant_size"].shape, np.nan)
-    for stand in _maps(stands, least=1):
-        found = neighbours.hegyi_of(stand.stems, stand.sizes, radius, stand.torus)
+    for stand in stands.maps(windows, least=1):
+        stand.stems.check_torus(wraps[stand.index])
+        found = neighbours.hegyi_of(stand.stems, stand.sizes, radius, wraps[stand.index])
         index[stand.index][stand.living] = found
     neighbours.warn_of_shared_positions(index)
     return _per_plant(stands, "hegyi", index, "Hegyi's competition index", "m-1")
@@ -188,23 +213,28 @@ def initial_competitive_effect(ds: xr.Dataset) -> xr.DataArray:
     It needs a snapshot at the start. For other rules or times, use `zoi.competitive_effect`.
     """
     require(ds, *_POSITIONS)
-    start = _recorded(ds)["time"].get("start", 0)
+    start = stored_scenario(ds)["time"].get("start", 0)
     times = np.atleast_1d(ds["snapshot"].values)
     if not np.isclose(times, start).any():
         raise InputError(f"The initial effect needs the time {start:g} in output.snapshots.")
     if "snapshot" in ds.dims:
         ds = ds.isel(snapshot=int(np.abs(times - start).argmin()))
     stands = _MappedStands(ds.drop_vars("snapshot"))
-    if set(_setting(stands, "competition", "kind")) != {"kernel"}:
+    windows = stands.windows(APART)
+    keys = ("plot.boundary", *(f"competition.{key}" for key in ("kind", *_KERNEL)))
+    stands.spaces.check_by_shares(keys, "each stand's boundary and kernel", APART)
+    if (stands.setting("competition", "kind") != "kernel").any():
         raise InputError(
             "The competitive effect belongs to the competition kind 'kernel', which this run does "
             "not use. Call zoi.competitive_effect with a kernel of your choice."
         )
-    kernels = [_setting(stands, "competition", key) for key in ("shape", "alpha", "k1", "k2")]
+    kernels = [stands.setting("competition", key) for key in _KERNEL]
+    wraps = stands.setting("plot", "boundary") == "torus"
     effect = np.full(stands["plant_size"].shape, np.nan)
-    for stand in _maps(stands, least=1):
-        kernel = [values[stand.index[0]] for values in kernels]
-        found = neighbours.competitive_effect_of(stand.stems, stand.sizes, stand.torus, *kernel)
+    for stand in stands.maps(windows, least=1):
+        kernel = [values[stand.index] for values in kernels]
+        torus = bool(wraps[stand.index])
+        found = neighbours.competitive_effect_of(stand.stems, stand.sizes, torus, *kernel)
         effect[stand.index][stand.living] = found
     unit = f"({units(ds, 'plant_size')})^k1"
     return _per_plant(stands, "competitive_effect", effect, "initial competitive effect", unit)

@@ -17,7 +17,7 @@ from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Range
 from zoi_rs.analysis.thinning.straight_lines import Method
 from zoi_rs.analysis.thinning.thinning_line import Number, thinning_line
-from zoi_rs.errors import InputError, ZoiWarning, suggest
+from zoi_rs.errors import InputError, ZoiWarning, suggest, warn
 from zoi_rs.plots import style
 from zoi_rs.plots.stands import distributions, selection, trajectories
 from zoi_rs.plots.stands.crown_maps import MAP_INCHES, StandMap, is_spatial, telling_time
@@ -25,6 +25,16 @@ from zoi_rs.plots.stands.selection import Times
 
 _MAP_VARIABLES = ("plant_size", "plant_share", "plant_x", "plant_y")
 _MOST_FRAMES = 120
+
+
+def _has_map(ds: xr.Dataset) -> bool:
+    if not all(name in ds for name in _MAP_VARIABLES):
+        return False
+    try:
+        return is_spatial(selection.one_replicate(ds, None))
+    except InputError as error:
+        warn(f"The overview has no map. {error}")
+        return False
 
 
 class StandPlots:
@@ -51,7 +61,7 @@ class StandPlots:
         ]
         if "size_counts" in ds or "plant_size" in ds:
             panels.append(lambda ax: self.size_distribution(ax=ax))
-        if all(name in ds for name in _MAP_VARIABLES) and is_spatial(ds):
+        if _has_map(ds):
             panels.append(lambda ax: self.stand_map(time=telling_time(ds), ax=ax))
         else:
             panels.append(lambda ax: self.inequality(against="size", ax=ax))

@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from zoi_rs.analysis.plumbing.recorded import recorded_space
+from zoi_rs.analysis.plumbing.joining import design_of
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario, stored_scenario
 from zoi_rs.analysis.plumbing.result_arrays import require
+from zoi_rs.analysis.plumbing.spaces import Spaces
 from zoi_rs.dataset.species import as_selected
 from zoi_rs.dataset.tidy import run_dimensions
 from zoi_rs.errors import InputError
@@ -16,6 +18,7 @@ from zoi_rs.errors import InputError
 Times = float | Sequence[float] | None
 
 _PLANT_VARIABLES = ("plant_size", "plant_share", "plant_crown_radius")
+_DRAW_APART = "Draw the map from its own result, before joining."
 
 
 def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
@@ -51,13 +54,20 @@ def over_time(ds: xr.Dataset, *names: str) -> xr.Dataset:
 
 
 def settings(ds: xr.Dataset) -> dict[str, Any]:
-    """Return the scenario that was run: for a point of a sweep, that point's own."""
-    recorded = recorded_space(ds)
-    if recorded.get("sweep") is None and recorded.get("calibration") is None:
-        return recorded
+    """Return the scenario that a map is drawn by: for a point of a sweep, that point's own."""
     from zoi_rs.experiments.sweeps import point_scenario
 
-    return point_scenario(ds).to_dict()
+    try:
+        if design_of(stored_scenario(ds)):
+            return point_scenario(ds).to_dict()
+        return recorded_scenario(ds, _DRAW_APART)
+    except InputError:
+        # Of a joined result, a map needs only the plot, crowns and rule, which shares can prove.
+        spaces = Spaces(ds)
+        spaces.check_extent(_DRAW_APART)
+        if spaces.settings.size != 1 or not spaces.is_proven:
+            raise
+        return dict(spaces.settings.values.item())
 
 
 def matching(available: xr.DataArray, times: Times) -> NDArray[np.intp]:

@@ -14,6 +14,7 @@ from zoi_rs.analysis.sizes import modes, peak, size_classes, snapshots
 from zoi_rs.analysis.spatial import of_snapshots
 from zoi_rs.analysis.thinning import thinning_line as thinning
 from zoi_rs.dataset import species, tidy
+from zoi_rs.errors import InputError
 
 if TYPE_CHECKING:
     from zoi_rs.plots.stands.accessor import StandPlots
@@ -50,7 +51,7 @@ class ZoiAccessor:
         return listing(self, "ds.zoi")
 
     of_species = _method(species.of_species, _as_it_is)
-    replicate_mean = _method(replicates.replicate_mean)
+    replicate_mean = _method(replicates.replicate_mean, _as_it_is)
     at_mean_size = _method(peak.at_mean_size)
     peak_inequality = _method(peak.peak_inequality)
     patterns = _method(wiegand_patterns.patterns)
@@ -94,6 +95,8 @@ class ZoiAccessor:
         """
         from zoi_rs.simulation.restart import restarted
 
+        if species.lacks_species(self._ds):
+            raise InputError("A restart needs the whole stand. Do not select species first.")
         scenario = self.scenario
         if scenario.sweep or scenario.calibration:
             from zoi_rs.experiments.sweeps import point_scenario

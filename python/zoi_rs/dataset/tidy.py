@@ -9,6 +9,13 @@ import xarray as xr
 
 from zoi_rs._core import CAUSES
 from zoi_rs._files import PathLike
+from zoi_rs.dataset.species import (
+    as_selected,
+    has_own_species,
+    is_by_species,
+    lacks_species,
+    why_missing,
+)
 from zoi_rs.errors import InputError, suggest
 from zoi_rs.fielddata import write_csv
 
@@ -27,8 +34,7 @@ RUN_DIMENSIONS = frozenset({"replicate", "bounds"}.union(*_ROW_DIMENSIONS.values
 
 def run_dimensions(ds: xr.Dataset) -> frozenset[str]:
     """Return the dimensions of one run. Results that were joined along `species` have no own."""
-    has_species = "species" in ds.coords and "long_name" in ds["species"].attrs
-    return RUN_DIMENSIONS if has_species else RUN_DIMENSIONS - {"species"}
+    return RUN_DIMENSIONS if has_own_species(ds) else RUN_DIMENSIONS - {"species"}
 
 
 def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
@@ -36,27 +42,29 @@ def to_tidy(ds: xr.Dataset, table: Table = "stand") -> pd.DataFrame:
 
     "stand" has a row for each replicate and time, "sizes" for each size bin of those and "deaths"
     for each cause. "species" has one for each species of those, with a column `deaths_CAUSE` for
-    each cause. "plants" has a row for each living plant in each snapshot.
+    each cause. "plants" has a row for each living plant in each snapshot. After
+    `sel(species=...)`, all describe those species alone.
     """
     if table not in get_args(Table):
         raise InputError(f"There is no table {table!r}. {suggest(table, get_args(Table))}")
-    if table == "plants":
-        return _plants(ds)
     if table == "species":
         return _species(ds)
+    ds = as_selected(ds)
+    if table == "plants":
+        return _plants(ds)
     if table == "stand":
         others = run_dimensions(ds) - {"replicate", "time"}
         stand = {
             name: values.variable
             for name, values in ds.data_vars.items()
-            if others.isdisjoint(values.dims)
+            if others.isdisjoint(values.dims) and not is_by_species(values)
         }
         if not stand:
             raise InputError("The result holds no variable about whole stands.")
         return _long_table(ds, "stand", stand)
     name = "size_counts" if table == "sizes" else "deaths"
     if name not in ds:
-        raise InputError(f"The result does not hold {name}. Keep it when you sweep or select.")
+        raise InputError(f"The result does not hold {name}. {why_missing(ds, name)}")
     columns: dict[Hashable, xr.Variable] = {}
     if table == "sizes" and "size_bin_bounds" in ds.variables:
         bounds = ds["size_bin_bounds"].variable
@@ -83,6 +91,8 @@ def _species(ds: xr.Dataset) -> pd.DataFrame:
 
 
 def _plants(ds: xr.Dataset) -> pd.DataFrame:
+    if "plant_size" not in ds and lacks_species(ds):
+        raise InputError(f"The result does not hold plant_size. {why_missing(ds, 'plant_size')}")
     if "plant_size" not in ds:
         raise InputError(
             "The table of plants needs snapshots, which the result does not hold. Set "

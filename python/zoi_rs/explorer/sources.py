@@ -11,6 +11,7 @@ from zoi_rs._files import checked_path, confined_to, existing_file
 from zoi_rs.analysis.plumbing.joining import design_of
 from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.dataset.netcdf import open_dataset
+from zoi_rs.dataset.species import lacks_species
 from zoi_rs.dataset.tidy import RUN_DIMENSIONS
 from zoi_rs.errors import InputError, ScenarioError
 from zoi_rs.experiments.sweeps import point_scenario
@@ -83,6 +84,8 @@ def _is_within(path: str, folder: Path) -> bool:
 
 
 def _of_result(ds: xr.Dataset, name: str, folder: Path | None) -> Opening:
+    if lacks_species(ds):
+        raise InputError("The explorer runs the whole stand. Do not select species first.")
     recorded = recorded_scenario(ds)
     if not design_of(recorded):
         saved = over_time(ds, "density", "mean_size", "gini")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
 from zoi_rs.analysis.plumbing.nan_arithmetic import mean, present, ratio
-from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units
+from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, selected, units
 from zoi_rs.errors import InputError
 
 _BLOCK = 500_000  # numbers at a time: a sweep of any size then needs little memory
@@ -79,15 +79,18 @@ def replicate_mean(
     `confidence=None` leaves the intervals out.
     """
     require(ds)
-    if variables is None:
-        variables = [
+    names = [variables] if isinstance(variables, str) else variables
+    names = None if names is None else list(names)
+    if names is None or not all(name.startswith("species_") for name in names):
+        ds = selected(ds)
+    if names is None:
+        names = [
             str(name)
             for name, variable in ds.data_vars.items()
             if "replicate" in variable.dims
             and "plant" not in variable.dims
             and variable.dtype.kind in "biuf"
         ]
-    names = [variables] if isinstance(variables, str) else list(variables)
     if not names:
         raise InputError("There is nothing to average: no variable has the dimension 'replicate'.")
     averaged = {}

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.arguments import Floats, Mask
-from zoi_rs.dataset.species import as_selected
+from zoi_rs.dataset.species import as_selected, lacks_species, why_missing
 from zoi_rs.errors import InputError, warn
 
 
@@ -19,6 +19,9 @@ def require(ds: xr.Dataset, *names: str) -> None:
             f"Expected a result of zoi.simulate or zoi.open_dataset, not a {type(ds).__name__}."
         )
     missing = [name for name in names if name not in ds.variables]
+    if missing and lacks_species(ds):
+        advice = why_missing(ds, missing[0])
+        raise InputError(f"This needs {missing[0]}, which the selection does not hold. {advice}")
     if any(name.startswith("plant_") for name in missing):
         raise InputError(
             "This needs the sizes of single plants, which the result does not hold. Set "
@@ -29,6 +32,14 @@ def require(ds: xr.Dataset, *names: str) -> None:
             f"This needs the variables {', '.join(missing)}, which the result does not hold. "
             "Keep them when you sweep or select."
         )
+
+
+def selected(ds: xr.Dataset, *names: str) -> xr.Dataset:
+    """Return the result with any selected species in place of the stand, and these variables."""
+    require(ds)
+    ds = as_selected(ds)
+    require(ds, *names)
+    return ds
 
 
 def has_births(ds: xr.Dataset) -> bool:

@@ -12,7 +12,7 @@ from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.analysis.plumbing.result_arrays import Stands, broadcast, units
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
-from zoi_rs.dataset.species import of_species
+from zoi_rs.dataset.species import as_selected, of_species
 from zoi_rs.dataset.tidy import run_dimensions
 from zoi_rs.errors import InputError, ZoiWarning
 
@@ -21,6 +21,7 @@ _SPECIES_COLUMNS = r"species_(count|mean_|total_)"
 
 def summarise(ds: xr.Dataset, confidence: float | None) -> dict[str, Any]:
     """Describe a run by its `records`, or a sweep by its `points`. SciPy is only for intervals."""
+    ds = as_selected(ds)
     swept = {str(dim): size for dim, size in ds.sizes.items() if dim not in run_dimensions(ds)}
     averaged = {"replicate", "time", *swept}
     names = [

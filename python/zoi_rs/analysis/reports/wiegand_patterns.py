@@ -4,7 +4,7 @@ import xarray as xr
 
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Range
-from zoi_rs.analysis.plumbing.result_arrays import require, units
+from zoi_rs.analysis.plumbing.result_arrays import selected, units
 from zoi_rs.analysis.sizes.peak import peak_inequality
 from zoi_rs.analysis.thinning.thinning_line import thinning_line
 from zoi_rs.errors import warn
@@ -33,7 +33,7 @@ def patterns(
     The limits of P1 and P2 default to the paper's, for canopy diameters of Acacia reficiens in cm.
     The paper gives none for P0, only the slope −2.
     """
-    require(ds, "gini", "mean_size", "density")
+    ds = selected(ds, "gini", "mean_size", "density")
     tests = {
         "p0": ("slope", arguments.limits(slope, "slope")),
         "p1": ("peak_gini", arguments.limits(peak_gini, "peak_gini")),

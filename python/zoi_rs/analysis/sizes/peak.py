@@ -87,6 +87,7 @@ def peak_inequality(
     Extinct replicates are skipped, and so are records at which more than half are extinct.
     """
     stands = Stands(ds, ["gini", "mean_size", "time"])
+    ds = stands.ds
     warn_of_births(ds, "The peak of inequality")
     resamples = arguments.whole_number(resamples, "resamples", 20, 100_000)
     seed = arguments.whole_number(seed, "seed", 0)
@@ -125,6 +126,7 @@ def at_mean_size(ds: xr.Dataset, size: float, *, tolerance: float = 0.1) -> xr.D
     records gives the nearer record, with a warning.
     """
     stands = Stands(ds, ["mean_size"])
+    ds = stands.ds
     warn_of_births(ds, "Taking mean size for the stand's stage")
     size = arguments.positive(size, "size")
     allowed = arguments.positive(tolerance, "tolerance") * size

@@ -26,7 +26,7 @@ from zoi_rs.analysis.plumbing.replicates import (
     t_quantile,
     weighted_curves,
 )
-from zoi_rs.analysis.plumbing.result_arrays import Stands, label, require, units, warn_of_births
+from zoi_rs.analysis.plumbing.result_arrays import Stands, label, selected, units, warn_of_births
 from zoi_rs.analysis.thinning.straight_lines import (
     METHODS,
     MIN_POINTS,
@@ -64,7 +64,7 @@ def has_deaths(ds: xr.Dataset) -> bool:
 
 def _trajectories(ds: xr.Dataset, number: Number) -> _Trajectories:
     arguments.one_of(number, "number", get_args(Number))
-    require(ds, "density")
+    ds = selected(ds, "density")
     warn_of_births(ds, "A thinning line")
     if number == "auto":
         number = "census" if has_deaths(ds) or "effective_number" not in ds else "effective"

@@ -14,7 +14,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from zoi_rs.analysis.plumbing.recorded import stored_scenario
-from zoi_rs.analysis.plumbing.result_arrays import require
+from zoi_rs.analysis.plumbing.result_arrays import require, selected
 from zoi_rs.errors import InputError
 from zoi_rs.experiments.design.points import Points
 from zoi_rs.experiments.sensitivity.responses import response
@@ -188,6 +188,8 @@ def plot_sweep(ds: xr.Dataset, variable: str | None = None) -> Figure:
     than 500 curves in a panel, an even spread is drawn.
     """
     points = _named_points(ds)
+    if not str(variable).startswith("species_"):
+        ds = selected(ds)
     if variable is None:
         numbers = [name for name, array in ds.items() if array.dtype.kind in "iuf"]
         single = [name for name in numbers if set(ds[name].dims) <= set(points.sizes)]

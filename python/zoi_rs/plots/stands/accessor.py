@@ -82,10 +82,16 @@ class StandPlots:
         """Draw any series over time, such as "total_size", with a line for each species."""
         ds = selection.over_time(self._ds)
         names = [str(each) for each in ds if ds[each].dims == ("replicate", "time")]
+        # Of several selected species, some series exist only for each.
+        by_species = ("replicate", "time", "species")
+        names += [str(each).removeprefix("species_") for each in ds if ds[each].dims == by_species]
         if name not in names:
-            raise InputError(f"The result has no series {name!r}. {suggest(name, names)}")
+            raise InputError(
+                f"The result has no series {name!r}. {suggest(name, dict.fromkeys(names))}"
+            )
         ax = style.axes_or_new(ax)
-        title = "Births" if name == "births" else trajectories.title_of(ds[name])
+        series = ds[name if name in ds else f"species_{name}"]
+        title = "Births" if name == "births" else trajectories.title_of(series)
         trajectories.series(ax, ds, name, title)
         return ax
 

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from zoi_rs.analysis.plumbing.joining import design_of
 from zoi_rs.analysis.plumbing.recorded import recorded_scenario, stored_scenario
-from zoi_rs.analysis.plumbing.result_arrays import require
+from zoi_rs.analysis.plumbing.result_arrays import selected
 from zoi_rs.analysis.plumbing.spaces import Spaces
-from zoi_rs.dataset.species import as_selected
 from zoi_rs.dataset.tidy import run_dimensions
 from zoi_rs.errors import InputError
 
@@ -23,9 +22,7 @@ _DRAW_APART = "Draw the map from its own result, before joining."
 
 def one_scenario(ds: xr.Dataset, *names: str) -> xr.Dataset:
     """Return a result that has these variables and the dimensions of a plain run."""
-    require(ds)
-    ds = as_selected(ds)
-    require(ds, *names)
+    ds = selected(ds, *names)
     for dim in (dim for dim, size in ds.sizes.items() if size == 0 and dim != "plant"):
         raise InputError(f"The dimension '{dim}' is empty. Check what you selected.")
     ds = ds.squeeze(

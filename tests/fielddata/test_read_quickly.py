@@ -21,6 +21,7 @@ KINDS = {
     "tree": lambda draw: str(draw.randrange(5000)),
     "stem": lambda draw: f"{draw.randrange(9)}.{draw.randrange(1, 10)}",
     "tag": lambda draw: f"{draw.randrange(50):04}",
+    "plot": lambda draw: draw.choice(["MZ", "NA", "NB"]),
     "dbh": lambda draw: draw.choice([f"{draw.uniform(1, 99):.1f}", "12", "NA", ""]),
     "h": lambda draw: f"{draw.uniform(1, 40):.3f}",
     "x": lambda draw: repr(draw.uniform(-1, 1) * 10 ** draw.randrange(-6, 9)),

@@ -11,7 +11,7 @@ from zoi_rs.census import dates
 from zoi_rs.errors import InputError, suggest, warn
 from zoi_rs.fielddata import find_column, table_name
 from zoi_rs.fielddata.cells.grid import excerpt
-from zoi_rs.fielddata.trees.headers import is_usual, named_for, split_unit
+from zoi_rs.fielddata.trees.headers import is_usual, named_for, split_unit, suits
 
 SIZES = ("size", "diameter", "girth")
 
@@ -150,7 +150,27 @@ def find_layout(table: pd.DataFrame, asked: Asked, repeats_trees: bool) -> Layou
     wanted = sizes | ({"height": asked.height} if asked.height else {})
     columns = {role: find_column(table, name) for role, name in wanted.items()}
     _note_guesses(asked, {"time": time, **columns})
+    if asked.time is None and not suits(time, "date"):
+        _note_finer_times(table, time)
     return Layout("long", [Visit(columns, time)])
+
+
+def _note_finer_times(table: pd.DataFrame, time: str) -> None:
+    """From May 2010 to October 2012 is nearly three seasons of growth, but two years."""
+    ways = {
+        "date": "To use its dates, give it as time",
+        "month": "To use it, join the two into dates, and give those as time",
+    }
+    for role, way in ways.items():
+        for name in (name for name in table.columns if suits(name, role)):
+            values = table[name].dropna().unique()
+            # A column called data may hold anything.
+            if len(values) > 1 and (role == "month" or re.search(r"\d\d", str(values[0]))):
+                warn(
+                    f"Took {excerpt(time)} for the time, so the column {excerpt(name)} is not "
+                    f"used. {way}; to keep to {excerpt(time)}, name that."
+                )
+                return
 
 
 def _no_sizes(table: pd.DataFrame, names: Iterable[str]) -> InputError:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from zoi_rs.errors import InputError, ZoiWarning, suggest
 from zoi_rs.fielddata.cells.grid import clean, excerpt
 from zoi_rs.fielddata.cells.numbers import UnreadableCell
-from zoi_rs.fielddata.cells.typed import as_label
+from zoi_rs.fielddata.cells.typed import NA_ADVICE, as_label
 from zoi_rs.fielddata.origin import describe_rows, number_style, table_name, written_cells
 
 
@@ -100,13 +100,22 @@ def complete_rows(table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
     lacking = " or ".join(excerpt(name) for name in columns if missing[name].any())
     if incomplete.all():
         raise InputError(f"Every row of {table_name(table)} lacks a value for {lacking}.")
+    advice = f" {NA_ADVICE}" * any(_lost_a_name(table, n) for n in columns if missing[n].any())
     warnings.warn(
         f"Left out {incomplete.sum():,} of {len(table):,} rows with no value for {lacking} "
-        f"({describe_rows(table, np.flatnonzero(incomplete))}).",
+        f"({describe_rows(table, np.flatnonzero(incomplete))}).{advice}",
         ZoiWarning,
         stacklevel=2,
     )
     return table.loc[~incomplete]
+
+
+def _lost_a_name(table: pd.DataFrame, name: str) -> bool:
+    """Whether the file has NA where this column of text has nothing."""
+    cells = None if table[name].dtype.kind in "iuf" else written_cells(table, name)
+    if cells is None or "NA" not in cells.distinct:
+        return False
+    return bool(table[name][cells.codes == cells.distinct.index("NA")].isna().any())
 
 
 def _spelt_as_missing(table: pd.DataFrame, name: str) -> NDArray[np.bool_]:

@@ -15,6 +15,16 @@ from zoi_rs.fielddata.cells.numbers import MISSING_TEXT, NumberStyle, Unreadable
 _IDENTIFIER_NAME = re.compile(
     r"(tree|stem|plant|plot|tag|id)([ _.]?(id|no|nr|number|tag))?|.*[ _.]id", re.IGNORECASE
 )
+_NAME_OF_LABELS = re.compile(
+    rf"{_IDENTIFIER_NAME.pattern}|(.*[ _.])?(label|name|site|stand|block|subplot|quadrat|treatment)"
+    r"|(species|spp?)([ _.]?code)?",
+    re.IGNORECASE,
+)
+_CAPITALS = re.compile(r"[A-Z]+(?:$|[\d\W_])")
+NA_ADVICE = (
+    "NA was read as missing. If it is a name, set the option na to empty text: "
+    "read_table(path, na='') or --na ''."
+)
 _WHOLE = re.compile(r"[+-]?\d+", re.ASCII)
 _MISSING_CODES = (-99.0, -999.0, -9999.0, -99999.0)
 
@@ -27,7 +37,20 @@ def typed_table(contents: Contents) -> pd.DataFrame:
         if isinstance(column, PlainNumbers):
             values = _plain_values(title, column.values, contents.style)
         columns[title] = _typed(title, column.cells(), contents) if values is None else values
+        if isinstance(column, Cells) and columns[title].dtype.kind not in "iuf":
+            _note_label_taken_as_missing(title, column, contents)
     return pd.DataFrame(columns, copy=False)
+
+
+def _note_label_taken_as_missing(title: str, cells: Cells, contents: Contents) -> None:
+    """Among the tags MZ and NB, NA is most likely one too. Among 007 and 008, it is not."""
+    if contents.style.na or not cells.may_be_numbers or "NA" not in cells.distinct:
+        return
+    if _NAME_OF_LABELS.fullmatch(title) and any(
+        cell not in MISSING_TEXT and _CAPITALS.match(cell) for cell in cells.distinct
+    ):
+        rows = contents.where(cells.codes == cells.distinct.index("NA"))
+        contents.notes.append(f"{rows}, column {excerpt(title)}: {NA_ADVICE}")
 
 
 def as_label(number: str) -> str:

@@ -49,6 +49,8 @@ _NAMES = {
     "time": """year date time age
         yr jahr annee ano anio anno jaar ar vuosi rok год datum fecha data dato pvm дата alter edad
         idade census""",
+    "date": "date\ndatum fecha data dato pvm дата",
+    "month": "month\nmonat mois mes mese maand",
     "size": "v size volume\n",
     "diameter": """dbh d dap bhd diam diameter
         dia dhp dn dg durchmesser brusthohendurchmesser diametre diametro diameteratbreastheight
@@ -73,7 +75,7 @@ _AROUND = {
     **dict.fromkeys(("tree", "stem", "plot", "subplot", "site"), _LABEL),
     **dict.fromkeys(("x", "y", "longitude", "latitude", "azimuth", "distance"), _PLACE),
     **dict.fromkeys(("diameter", "girth"), "stem|tree|trunk|at|bh|breastheight|13"),
-    "time": f"{_VISIT}|of|de|mess|medicao|medicion|mesure",
+    **dict.fromkeys(("time", "date", "month"), f"{_VISIT}|of|de|mess|medicao|medicion|mesure"),
     "period": "length|growth|in|years|yrs?|months|weeks|days",
 }
 

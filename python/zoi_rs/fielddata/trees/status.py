@@ -68,16 +68,18 @@ def status_columns(
         return [find_column(table, options.column)]
     given, titles = options.codes(), titles or {}
     found: list[tuple[int, str]] = []
+    unused: dict[str, set[str]] = {}
     for name in table.columns:
         title = titles.get(name, name)
         is_text = table[name].dtype.kind not in "iufmM"
-        if not (is_text or vocabulary.is_about_status(title) or _names_a_fate(title)):
+        is_named = vocabulary.is_about_status(title) or vocabulary.may_hide_deaths(title)
+        if not (is_text or is_named or _names_a_fate(title)):
             continue
         cells = set(_distinct(table[name])[1])
         if (rank := vocabulary.likeness(title, cells, given)) is not None:
             found.append((rank, name))
-        elif not given:
-            _note_if_telling(name, title, cells)
+        elif not given and not _note_if_telling(name, title, cells):
+            unused[name] = cells
     if given and not found:
         raise InputError(
             "The options dead, thinned and alive list codes of a column. Name it as status."
@@ -85,14 +87,18 @@ def status_columns(
     # Flags add to each other and to a status; of several statuses, the likeliest counts.
     best = min((rank for rank, _ in found), default=0)
     chosen = [name for rank, name in found if rank == best or (rank == 1 and not given)]
-    return [name for name in chosen if not _marks_last_records(table, name)]
+    chosen = [name for name in chosen if not _marks_last_records(table, name)]
+    # Beside a column that tells the dead, grades and codes only add detail.
+    if all(vocabulary.flag_meaning(titles.get(name, name)) == "thinned" for name in chosen):
+        _note_doubtful_codes(unused, titles)
+    return chosen
 
 
 def _names_a_fate(title: str) -> bool:
     return bool(vocabulary.flag_meaning(title)) or vocabulary.is_date_of_death(title)
 
 
-def _note_if_telling(name: str, title: str, cells: set[str]) -> None:
+def _note_if_telling(name: str, title: str, cells: set[str]) -> bool:
     is_flag = _names_a_fate(title) and len("".join(words(title))) > 3
     dead = [cell for cell in cells if len(cell) > 3 and vocabulary.meaning(cell) == "dead"]
     if seen := dead or (is_flag and cells - {"", "0"}):
@@ -100,6 +106,22 @@ def _note_if_telling(name: str, title: str, cells: set[str]) -> None:
             f"The column {excerpt(name)} is not used, though it holds {_listed(seen)}. If it tells "
             "which trees were dead, give it as status, and their codes as dead."
         )
+    return bool(seen)
+
+
+def _note_doubtful_codes(unused: Mapping[str, set[str]], titles: Mapping[str, str]) -> None:
+    # A wide table has such a column for each census, and one option names them all.
+    doubtful: dict[str, set[str]] = {}
+    for name, cells in unused.items():
+        if vocabulary.may_hide_deaths(title := titles.get(name, name)):
+            doubtful.setdefault(title, set()).update(cells)
+    for title, cells in doubtful.items():
+        if codes := vocabulary.doubtful_codes(title, cells):
+            warn(
+                f"The column {excerpt(title)} is not used, so trees with {_listed(codes)} in it "
+                f"count as alive. If some of these mean dead, give status={excerpt(title)} and "
+                "list them as dead. If none does, set status to false, or give --no-status."
+            )
 
 
 def _marks_last_records(table: pd.DataFrame, name: str) -> bool:

@@ -48,6 +48,18 @@ _CONDITION = re.compile(
     r"status|state|cond|vital|health|zustand|etat|estado|estatus|stato|situac|tila|stan$"
     r"|состояние|статус|状态|^(?:ad|da)$"
 )
+_DECAY = re.compile(r"decay|decomp|descomp|zersetz|snagclass|rotclass")
+_GRADE = re.compile(
+    r"vital|vigou?r|health|condition|condic|zustand|status|mortal|^(?:tree|stem)?cond(?:code)?$"
+    r"|^etat|состояние"
+)
+_REMARKS = re.compile(
+    r"(?:tree|stem|field|listof)?"
+    r"(?:code|codigo|flag|tsm|attribute|note|remark|comment|obs|observation|bemerkung)(?:s|en)?"
+)
+# D, or with a letter for how it lies, as in ForestGEO's DS for dead and standing.
+_DEAD_CODE = re.compile(r"d[cdfnst]?")
+_LONGEST_GRADE = 3
 _DATE_OF_DEATH = re.compile(
     r"(?:year|yr|date)(?:of)?(?:death|dead|died|mort(?:ality)?)"
     r"|(?:death|dead|died|mort(?:ality)?)(?:year|yr|date)"
@@ -99,6 +111,28 @@ def is_about_status(title: object) -> bool:
 
 def is_date_of_death(title: object) -> bool:
     return _DATE_OF_DEATH.fullmatch("".join(words(title))) is not None
+
+
+def may_hide_deaths(title: object) -> bool:
+    name = "".join(words(title))
+    return bool(_DECAY.search(name) or _GRADE.search(name) or _REMARKS.fullmatch(name))
+
+
+def doubtful_codes(title: object, cells: set[str]) -> set[str]:
+    """Return the cells that may mean death, under a header that does not say which do."""
+    name = "".join(words(title))
+    if _DECAY.search(name):
+        return cells - {"", "0"}
+    if _REMARKS.fullmatch(name):
+        parts = {cell: re.split(r"\s*[,;|/+]\s*", cell) for cell in cells}
+        return {
+            cell
+            for cell in cells
+            if any(_DEAD_CODE.fullmatch(part) or meaning(part) == "dead" for part in parts[cell])
+        }
+    grades = cells - meanings(title, cells).keys() | cells & {"d"}
+    is_graded = all(len(cell) <= _LONGEST_GRADE and "." not in cell for cell in grades)
+    return grades if _GRADE.search(name) and len(cells) > 1 and is_graded else set()
 
 
 def meanings(title: object, cells: Collection[str]) -> dict[str, str]:

@@ -66,10 +66,23 @@ def test_no_end_of_a_slider_is_outside_its_keys_range(name):
 
 
 @pytest.mark.parametrize("name", bundled.names())
-def test_every_slider_holds_its_value(name):
+def test_every_slider_holds_its_value_and_has_a_tooltip(name):
     for control in controls_of(zoi.load_scenario(name)):
+        assert control.description, control
+        assert "unchangeable" not in control.description, control
         if control.span and control.value != math.inf:
             assert control.span.start <= control.value <= control.span.end, control
+
+
+def test_a_key_without_text_of_its_own_takes_the_nearest():
+    exact = by_key(zoi.Scenario(competition={"kind": "exact"}))
+    assert "largest takes all" in exact["competition.asymmetry"].description
+    assert "zone radius = zoi_scale" in exact["geometry.zoi_scale"].description
+    assert "Hazard of death" in exact["mortality.background_size"].description
+    assert (
+        "largest takes all"
+        not in by_key(zoi.load_scenario("aikman"))["competition.asymmetry"].description
+    )
 
 
 def test_an_earlier_end_drops_later_snapshots():

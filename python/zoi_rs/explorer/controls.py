@@ -8,10 +8,11 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from zoi_rs.explorer.drafts import Key, section_at
+from zoi_rs.explorer.tooltips import summary, tooltip
 from zoi_rs.scenario import Scenario
 from zoi_rs.scenario.model import as_given
-from zoi_rs.scenario.sections.descriptions import descriptions
 from zoi_rs.scenario.sections.fields import Section
+from zoi_rs.scenario.sections.species import Species
 from zoi_rs.scenario.sections.tables import TableSection
 
 # What people most often vary comes first. Sections that are not named follow.
@@ -59,7 +60,9 @@ def controls_of(scenario: Scenario) -> list[Control]:
     found = [
         control
         for name in sorted(names, key=lambda name: name in ("seed", "replicates"))
-        for control in _below((name,), getattr(scenario, name), fields[name], scenario)
+        for control in _below(
+            (name,), getattr(scenario, name), fields[name], scenario, tooltip(Scenario, name)
+        )
     ]
     species = {name: section_at(given, ("species", name)) or {} for name in scenario.species or ()}
 
@@ -120,13 +123,15 @@ def _below(
             if name == "kind" and own.is_required():
                 if kinds := _kinds(field):
                     choices = tuple(dict.fromkeys([*kinds, inner]))
-                    yield Control((*key, name), inner, type(value).__doc__ or "", choices)
+                    yield Control((*key, name), inner, summary(type(value)), choices)
             elif name not in ("values", "read", "origin"):
-                meaning = descriptions(type(value)).get(name, "")
+                # A species' keys mean what they do in the rest of the scenario.
+                owner = Scenario if isinstance(value, Species) else type(value)
+                meaning = tooltip(owner, name)
                 yield from _below((*key, name), inner, own, scenario, meaning)
     elif isinstance(value, dict):
         for name, inner in value.items():
-            yield from _below((*key, name), inner, None, scenario)
+            yield from _below((*key, name), inner, None, scenario, description)
     elif isinstance(value, tuple):
         for number, inner in enumerate(value):
             if isinstance(inner, Section):

@@ -6,22 +6,32 @@ ISA-L writes the same deflate format as the NetCDF library, several times as fas
 import importlib
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import product
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache, partial
+from itertools import islice, product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from zoi_rs._interrupts import uninterrupted
-
 _CHUNK_BYTES = 2**21
-# This many are in memory at once, and Ctrl-C waits for them.
+# This many are read at once, which Ctrl-C waits for, and as many are compressed ahead.
 _CHUNKS_PER_SLAB = 32
 
 _Region = tuple[slice, ...]
+# The name of its variable, its corner and its content.
+_Chunk = tuple[str, list[int], Future[bytes]]
+
+
+class Stored(NamedTuple):
+    """An array, in memory or not, and how its variable stores it."""
+
+    source: Any
+    dtype: np.dtype[Any]
+    chunks: tuple[int, ...]
+    shuffle: bool
 
 
 def _piece(shape: Sequence[int], most: int) -> tuple[int, ...]:
@@ -52,17 +62,17 @@ def _compressed(slab: Any, shape: tuple[int, ...], shuffle: bool, region: _Regio
     return isal_zlib.compress(content.reshape(chunk.size, -1).T.ravel() if shuffle else content, 1)
 
 
-def _chunks(source: Any, target: Any, pool: ThreadPoolExecutor) -> Iterator[tuple[Any, bytes]]:
-    shape = target.chunks
+def _chunks(array: Stored) -> Iterator[tuple[list[int], Callable[[], bytes]]]:
+    """Yield each chunk's corner, and the job that compresses it."""
+    source, dtype, shape, shuffle = array
     counts = [math.ceil(n / step) for n, step in zip(source.shape, shape, strict=True)]
     for part in _regions(
         source.shape, np.multiply(_piece(counts, _CHUNKS_PER_SLAB), shape).tolist()
     ):
-        slab = np.asarray(source[part], target.dtype)
-        regions = list(_regions(slab.shape, shape))
-        contents = pool.map(partial(_compressed, slab, shape, target.shuffle), regions)
-        for region, content in zip(regions, contents, strict=True):
-            yield [a.start + b.start for a, b in zip(part, region, strict=True)], content
+        slab = np.asarray(source[part], dtype)
+        for region in _regions(slab.shape, shape):
+            corner = [a.start + b.start for a, b in zip(part, region, strict=True)]
+            yield corner, partial(_compressed, slab, shape, shuffle, region)
 
 
 def can_write_chunks() -> bool:
@@ -75,17 +85,35 @@ def can_write_chunks() -> bool:
     return True
 
 
-def write_chunks(path: Path, group: str | None, arrays: Mapping[str, Any]) -> None:
-    """Write arrays, in memory or not, to the empty deflated variables of the same names."""
-    import h5py
+class ChunkWriter:
+    """Compresses arrays on threads that run ahead of the writing."""
 
-    with (
-        uninterrupted() as let_through,
-        ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool,
-        h5py.File(path, "r+") as file,
-    ):
-        for name, source in arrays.items():
-            target = file[group or "/"][name]
-            for corner, content in _chunks(source, target, pool):
-                let_through()
-                target.id.write_direct_chunk(corner, content)
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+        self._coming: Iterator[_Chunk] = iter(())
+        self._waiting: deque[_Chunk] = deque()
+
+    def start(self, arrays: Mapping[str, Stored]) -> None:
+        # The largest go first, to keep the threads busy until the file is ready.
+        self._coming = (
+            (name, corner, self._pool.submit(job))
+            for name in sorted(arrays, key=lambda name: -arrays[name].source.size)
+            for corner, job in _chunks(arrays[name])
+        )
+        self._waiting.extend(islice(self._coming, _CHUNKS_PER_SLAB))
+
+    def write(self, path: Path, group: str | None, between: Callable[[], None]) -> None:
+        """Fill the file's empty deflated variables, and call `between` before each chunk."""
+        import h5py
+
+        with h5py.File(path, "r+") as file:
+            folder = file[group or "/"]
+            target = cache(lambda name: h5py.h5d.open(folder.id, name.encode()))
+            while self._waiting:
+                between()
+                name, corner, content = self._waiting.popleft()
+                self._waiting.extend(islice(self._coming, 1))
+                target(name).write_direct_chunk(corner, content.result())
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)

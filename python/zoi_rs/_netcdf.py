@@ -13,7 +13,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from zoi_rs._chunks import can_write_chunks, chunk_shape, write_chunks
+from zoi_rs._chunks import ChunkWriter, Stored, can_write_chunks, chunk_shape
 from zoi_rs._files import PathLike, replacing
 from zoi_rs._interrupts import uninterrupted
 from zoi_rs.errors import InputError
@@ -21,6 +21,8 @@ from zoi_rs.errors import InputError
 _BACKENDS: Any = xr.backends  # only partly typed
 # Below this, the NetCDF library compresses a dataset in less time than quicker tools take to load.
 _LARGE_BYTES = 4e6
+# Where to sample an array, from 0 to 1. Even steps could fall in with the length of its rows.
+_PLACES = np.random.default_rng(0).random(1000)
 
 
 @contextmanager
@@ -39,10 +41,10 @@ def _is_compressed(variable: Any) -> bool:
 
 
 def _is_mostly_missing(variable: xr.Variable) -> bool:
-    if variable.dtype.kind != "f" or variable.chunks:
+    if variable.dtype.kind != "f" or not isinstance(values := variable.data, np.ndarray):
         return False
-    places = np.random.default_rng(0).integers(variable.size, size=1000)
-    return bool(np.isnan(variable.values.flat[places]).mean() > 0.5)
+    sample = values.flat[(_PLACES * values.size).astype(np.intp)]
+    return bool(np.count_nonzero(np.isnan(sample)) > sample.size / 2)
 
 
 def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
@@ -61,17 +63,13 @@ def _encoding(variable: xr.Variable, is_coordinate: bool) -> dict[str, Any]:
 
 
 class _Writer:
-    """Takes each encoded array from xarray, and writes it unless it is to be put off."""
+    """Collects xarray's encoded arrays. A write between two definitions would flush the file."""
 
-    def __init__(self, later: set[Any]) -> None:
-        self._later = later
-        self.put_off: dict[str, Any] = {}
+    def __init__(self) -> None:
+        self.pairs: dict[str, tuple[Any, Any]] = {}
 
     def add(self, source: Any, target: Any) -> None:
-        if target.variable_name in self._later:
-            self.put_off[target.variable_name] = source
-        else:
-            target[...] = np.asarray(source)
+        self.pairs[target.variable_name] = source, target
 
 
 def _write(dataset: xr.Dataset, path: Path, group: str | None) -> None:
@@ -81,10 +79,12 @@ def _write(dataset: xr.Dataset, path: Path, group: str | None) -> None:
         # HDF5 knows the others by names that NetCDF has changed.
         if _is_compressed(variable) and name not in dataset.dims and str(name).isascii()
     }
-    writer = _Writer(later if dataset.nbytes > _LARGE_BYTES and can_write_chunks() else set())
+    if dataset.nbytes <= _LARGE_BYTES or not can_write_chunks():
+        later.clear()
+    writer = _Writer()
     # Unlike `to_netcdf`, a store made by hand does not import dask.distributed.
     manager = _BACKENDS.CachingFileManager(netCDF4.Dataset, path, mode="w")
-    with uninterrupted():
+    with uninterrupted() as let_through, closing(ChunkWriter()) as chunks:
         encoding = {
             name: _encoding(variable, name in dataset.coords)
             for name, variable in dataset.variables.items()
@@ -92,12 +92,23 @@ def _write(dataset: xr.Dataset, path: Path, group: str | None) -> None:
         with closing(manager):
             store = _BACKENDS.NetCDF4DataStore(manager, group=group, mode="w")
             dataset.dump_to_store(store, encoding=encoding, writer=writer)
+            put_off = {
+                name: Stored(
+                    source, target.dtype, encoding[name]["chunksizes"], encoding[name]["shuffle"]
+                )
+                for name, (source, target) in writer.pairs.items()
+                if name in later
+            }
+            chunks.start(put_off)
             # xarray drops the units of a bounds variable.
             for variable in dataset.variables.values():
                 if (bounds := variable.attrs.get("bounds")) in dataset.variables:
                     store.ds[bounds].setncatts(dataset[bounds].attrs)
-    if writer.put_off:
-        write_chunks(path, group, writer.put_off)
+            for name, (source, target) in writer.pairs.items():
+                if name not in put_off:
+                    target[...] = np.asarray(source)
+        if put_off:
+            chunks.write(path, group, let_through)
 
 
 def write(dataset: xr.Dataset, path: PathLike, group: str | None = None) -> None:

@@ -74,6 +74,7 @@ def test_ctrl_c_at_any_moment_leaves_a_whole_file_and_no_lock(
 
 def test_ctrl_c_does_not_wait_for_the_end_of_a_large_write(tmp_path, large, ctrl_c, monkeypatch):
     begun, chunks = [], _chunks._chunks
+    monkeypatch.setattr(_chunks, "_CHUNKS_PER_SLAB", 1)
     monkeypatch.setattr(_chunks, "_chunks", lambda *a: begun.append(ctrl_c()) or chunks(*a))
     with pytest.raises(KeyboardInterrupt):
         zoi.save(large, tmp_path / "r.nc")

@@ -1,30 +1,17 @@
 """Large and awkward stands. Memory is measured in a fresh process."""
 
 import math
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 import zoi_rs as zoi
-from timing import Rows, i2_g4, mean_times, show
+from timing import Rows, apart, i2_g4, mean_times, peak_megabytes, show
 
 
 def _seconds_and_megabytes(plants: int) -> tuple[float, float]:
     zoi.simulate(i2_g4())
     (seconds,) = mean_times(lambda: zoi.simulate(i2_g4(plants), threads=2), rounds=1)
-    if sys.platform == "linux":
-        # ru_maxrss would include the parent's peak.
-        with open("/proc/self/status") as status:
-            return seconds, 1024 * int(status.read().split("VmHWM:")[1].split()[0]) / 1e6
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def _apart(plants: int) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_seconds_and_megabytes, plants).result()
+    return seconds, peak_megabytes()
 
 
 def _hard_stand(kind: str, plants: int) -> tuple[np.ndarray, ...]:
@@ -56,7 +43,9 @@ def measure() -> Rows:
         lambda: zoi.simulate(i2_g4(1_000_000), threads=2),
         rounds=6,
     )
-    small, (_, memory), (huge, huge_memory) = five_small / 5, _apart(1_000_000), _apart(10_000_000)
+    small = five_small / 5
+    _, memory = apart(_seconds_and_megabytes, 1_000_000)
+    huge, huge_memory = apart(_seconds_and_megabytes, 10_000_000)
     return [
         (
             "A million plants, 200 steps",

@@ -1,9 +1,8 @@
 """`read_table` on long, clean files, against `pandas.read_csv`."""
 
 import csv
-import subprocess
-import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,22 +10,13 @@ import numpy as np
 import pandas as pd
 
 import zoi_rs as zoi
-from timing import Rows, mean_times, show
+from timing import Rows, apart, mean_times, peak_megabytes, show
 
 FORMS = {
     "commas": ({}, csv.QUOTE_MINIMAL),
     "semicolons": ({"sep": ";", "decimal": ","}, csv.QUOTE_MINIMAL),
     "quotes and row names, as R writes": ({}, csv.QUOTE_NONNUMERIC),
 }
-# Linux only. A child's ru_maxrss would start at its parent's.
-PEAK = """
-import re, pandas, zoi_rs
-read_table, read_csv = zoi_rs.read_table, pandas.read_csv
-def peak(): return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-before = peak()
-{}
-print(peak() - before)
-"""
 
 
 def inventory(rows: int) -> pd.DataFrame:
@@ -44,8 +34,10 @@ def inventory(rows: int) -> pd.DataFrame:
     )
 
 
-def added_memory(call: str) -> int:
-    return int(subprocess.check_output([sys.executable, "-c", PEAK.format(call)]))
+def _added_megabytes(read: Callable[[], object]) -> float:
+    before = peak_megabytes()
+    read()
+    return peak_megabytes() - before
 
 
 def measure(rows: int = 1_000_000, rounds: int = 5) -> Rows:
@@ -60,8 +52,7 @@ def measure(rows: int = 1_000_000, rounds: int = 5) -> Rows:
             )
             readers = partial(zoi.read_table, path), partial(pd.read_csv, path, **marks)
             ours, theirs = mean_times(*readers, rounds=rounds)
-            calls = f"read_table({path!r})", f"read_csv({path!r}, **{marks})"
-            memory = np.divide(*map(added_memory, calls))
+            memory = np.divide(*(apart(_added_megabytes, read) for read in readers))
             label = f"`read_table`, {rows:,} rows with {form}; time and memory over `read_csv`"
             found.append((label, f"{ours:.2f} s; {ours / theirs:.1f} and {memory:.1f}"))
     return found

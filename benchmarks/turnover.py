@@ -1,13 +1,9 @@
 """A stand in which plants are born and die. Memory is measured in a fresh process."""
 
 import math
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
 
 import zoi_rs as zoi
-from timing import Rows, mean_times, show
+from timing import Rows, apart, mean_times, peak_megabytes, show
 
 _HAZARD = 0.05
 _STEPS = 50
@@ -43,16 +39,7 @@ def turning_over(plants: int, steps: int = _STEPS, by_light: bool = False) -> zo
 
 def _megabytes(plants: int, steps: int) -> float:
     zoi.simulate(turning_over(plants, steps), threads=1)
-    if sys.platform == "linux":
-        # ru_maxrss would include the parent's peak.
-        with open("/proc/self/status") as status:
-            return 1024 * int(status.read().split("VmHWM:")[1].split()[0]) / 1e6
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def _megabytes_apart(plants: int, steps: int) -> float:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_megabytes, plants, steps).result()
+    return peak_megabytes()
 
 
 def measure(plants: int = 100_000) -> Rows:
@@ -65,7 +52,7 @@ def measure(plants: int = 100_000) -> Rows:
     updates = [int(zoi.simulate(each, threads=1)["count"][0, :-1].sum()) for each in scenarios]
     times = mean_times(*(lambda s=s: zoi.simulate(s, threads=1) for s in scenarios), rounds=3)
     still, plain, by_light, _ = (time / count for time, count in zip(times, updates, strict=True))
-    short, long = (_megabytes_apart(plants, steps) for steps in (_STEPS, 10 * _STEPS))
+    short, long = (apart(_megabytes, plants, steps) for steps in (_STEPS, 10 * _STEPS))
     return [
         (
             f"{plants:,} plants, a twentieth replaced each step",

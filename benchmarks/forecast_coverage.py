@@ -14,7 +14,7 @@ from timing import Rows, show
 
 # Each is away from the centre of its prior.
 TRUTH = {
-    "level": 0.7,
+    "level": 0.4,
     "zone_radius": 2.5,
     "zone_power": 0.8,
     "asymmetry": 4.0,
@@ -34,9 +34,7 @@ def grown_table(seed: int, trees: int) -> tuple[pd.DataFrame, float]:
         "time.end": 15,
         "variation": {"per_plant": 0.2, "per_step": 0.3},
         "resources.weather": {"kind": "random", "cv": 0.2},
-        "define.by_stand": "weather * level * exp(0.3 * (2 - canopy / 20 - stocking / 30))",
-        "parameters.ageing": None,
-        "parameters.crowding": None,
+        "growth.rate": "weather * by_stand * by_size * by_neighbours",
         "output.snapshots": [0, 5, 10, 15],
     }
     ds = zoi.simulate(zoi.load_scenario("forecast").replace(changes)).isel(replicate=0)

@@ -17,8 +17,8 @@ from timing import Rows, show
 SPLITS = {"hauersteig": 1970, "radiata": 2003, "spati": 5}
 
 
-def field_census(folder: Path, name: str) -> zoi.Census:
-    table, sides = pd.read_csv(folder / f"{name}.csv"), pd.read_csv(folder / "windows.csv")
+def mapped_census(folder: Path, name: str, table: pd.DataFrame) -> zoi.Census:
+    sides = pd.read_csv(folder / "windows.csv")
     windows = {w.plot: (0, w.width, 0, w.height) for w in sides.itertuples() if w.data == name}
     return zoi.read_census(table, diameter="dbh", unit="cm", positions=table, window=windows)
 
@@ -52,7 +52,8 @@ def measure() -> Rows:
         for trees in (1_000, 10_000)
     ]
     if folder := os.environ.get("ZOI_RS_FIELD_DATA"):
-        stands = {name: field_census(Path(folder) / "mapped", name) for name in SPLITS}
+        maps = Path(folder) / "mapped"
+        stands = {n: mapped_census(maps, n, pd.read_csv(maps / f"{n}.csv")) for n in SPLITS}
         label = "Fit of Hauersteig to 1970 + 200 forecasts of each of its 4 plots to 1998"
         rows.append((label, timed(stands["hauersteig"], 1970, 1998)))
         rows += [(f"Backtest of {name}", scored(stands[name], SPLITS[name])) for name in SPLITS]

@@ -9,7 +9,7 @@ parameters:   # a fit estimates these; `sd` says how far from `value` each may p
   size_power: {kind: free, value: 1, sd: 0.7}
   size_decline: {kind: free, value: 0.5, sd: 0.5, min: 0}
   ageing: {kind: free, value: 0.3, sd: 0.25, min: 0}
-  crowding: {kind: free, value: 0.3, sd: 0.4, min: 0}
+  crowding: {kind: free, value: 0.8, sd: 0.4, min: 0}
   suppression: {kind: free, value: 0.01, sd: 1, log: true}
   light_power: {kind: free, value: 0.5, sd: 0.7, log: true, max: 1}
   zone_radius: {kind: free, value: 3, sd: 0.7, log: true, min: 0.5, max: 10}
@@ -27,15 +27,18 @@ layers:
   diameters: {kind: stand, sum: size}
   squares: {kind: stand, sum: capped^2}
   cubes: {kind: stand, sum: capped^3}
+  lit_squares: {kind: stand, sum: capped^2 * lit}
 
 define:
   stem_area: pi / 4 * size^2
   capped: min(size, 3 * diameters / stems)   # so that one giant does not speak for the stand
   canopy: cubes / squares   # the mean diameter, weighted by basal area
   relative: size / canopy
-  by_stand: level * exp(ageing * (1 - canopy / 20) + crowding * (1 - stocking / 30))
+  lit: 0.01 + 0.99 * light
+  relative_light: lit / (lit_squares / squares)   # or a stand's crowding would count twice
+  by_stand: level * (20 / canopy)^ageing * exp(crowding * (1 - stocking / 30))
   by_size: relative^size_power * exp(size_decline * (1 - relative))
-  by_neighbours: (0.01 + 0.99 * light)^light_power * exp(-suppression * larger)
+  by_neighbours: relative_light^light_power * exp(-suppression * larger^2 / 30)
 
 growth: {kind: formula, rate: by_stand * by_size * by_neighbours}
 mortality:

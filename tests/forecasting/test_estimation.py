@@ -92,32 +92,33 @@ def test_a_constant_hazard_has_its_closed_form_and_felled_trees_are_not_at_risk(
 def test_the_filter_agrees_with_the_joint_normal_distribution():
     years, mean = np.array([3.0, 5.0, 1.5, 4.0]), np.array([0.5, 0.3, 0.4, 0.2])
     residuals, typical = np.array([0.1, 0.05, np.nan, -0.08]), 0.35
-    scatter = Scatter(0.3, 12, 0.2, 0.15, 0.6)
+    scatter = Scatter(0.25, 0.3, 0.2, 4, 0.15, 0.6)
     rows = SimpleNamespace(
         from_last=np.arange(4)[::-1], tree=np.zeros(4, int), first_tree=[0, 1], years=years
     )
     growth = SimpleNamespace(mean=mean, observed=mean + residuals, typical=typical)
     found = follow_vigour(rows, growth, scatter)
 
-    spread, middles = typical * (mean / typical) ** 0.6, np.cumsum(years) - years / 2
-    steps = np.diff(np.eye(5), axis=0) / years[:, None]
-    trees = 0.3**2 * np.exp(-abs(middles[:, None] - middles) / 12) + np.diag(0.2**2 / years)
+    # The fading part's means over intervals, by Gauss's rule; a lag of zero has a kink.
+    nodes, weights = np.polynomial.legendre.leggauss(20)
+    lags, weights = years[:, None] * (nodes + 1) / 2, weights / 2
+    times = np.cumsum(years)[:, None] - lags
+    fading = np.exp(-abs(times[..., None, None] - times) / 4) @ weights
+    fading = np.einsum("ikj,k->ij", fading, weights)
+    np.fill_diagonal(fading, 2 * (1 - lags / years[:, None]) * np.exp(-lags / 4) @ weights)
+    trees = 0.25**2 + 0.3**2 * fading + np.diag(0.2**2 / years)
+    spread, steps = typical * (mean / typical) ** 0.6, np.diff(np.eye(5), axis=0) / years[:, None]
     seen = np.isfinite(residuals)
     joint = (np.outer(spread, spread) * trees + 0.15**2 * steps @ steps.T)[seen][:, seen]
     density = multivariate_normal(cov=joint).logpdf(residuals[seen])
     assert found.loss == pytest.approx(-density - 1.5 * np.log(2 * np.pi))
-    for shared, variance, value, sd in (
-        (
-            spread * 0.3**2 * np.exp((middles - years.sum()) / 12),
-            0.3**2,
-            found.known,
-            found.unknown_sd,
-        ),
-        (0.15**2 * steps[:, -1], 0.15**2, found.error, found.error_sd),
-    ):
-        gain = np.linalg.solve(joint, shared[seen])
-        assert value[0] == pytest.approx(gain @ residuals[seen])
-        assert sd[0] ** 2 == pytest.approx(variance - gain @ shared[seen])
+
+    with_end = np.exp((times - years.sum()) / 4) @ weights
+    variances = np.square([0.25, 0.3, 0.15])
+    shared = (variances[:, None] * [spread, spread * with_end, steps[:, -1]])[:, seen]
+    gain = shared @ np.linalg.inv(joint)
+    assert found.state[:, 0] == pytest.approx(gain @ residuals[seen])
+    assert found.covariance[..., 0] == pytest.approx(np.diag(variances) - gain @ shared.T)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 4])

@@ -34,8 +34,35 @@ def test_each_tree_keeps_its_own_pace_on_average(steady):
     last = ROWS.pivot(index="year", columns="tree", values="dbh")
     gains = sizes(steady.forecast(2015, seed=1, replicates=400)).mean() - last.loc[2010].values
     past = (last.loc[2010] - last.loc[2005]).to_numpy()
-    assert gains.mean() == pytest.approx(past.mean(), rel=0.04)
+    level = np.exp(steady.variation["level_sd"] ** 2 / 2)
+    assert gains.mean() == pytest.approx(level * past.mean(), rel=0.04)
     assert np.polyfit(past, gains, 1)[0] == pytest.approx(1, abs=0.15)
+
+
+def test_twice_the_past_growth_is_as_likely_as_half_of_it():
+    fit = zoi.fit_stand(census(table(years=(2000, 2005))), model=STEADY)
+    means = fit.forecast(2010, seed=1, replicates=1500).mean_size.values
+    ratios = np.log((means[:, -1] - means[:, 0]) / (5 * fit.constants.estimate["pace"]))
+    assert np.median(ratios) == pytest.approx(0, abs=0.04)
+    assert ratios.std() == pytest.approx(fit.variation["level_sd"], rel=0.08)
+
+
+def test_replicates_draw_each_trees_vigour_as_the_filter_left_it(steady):
+    names = ["draw_lasting", "start_lasting_sd", "unknown_fading"]
+    scenario = steady.scenario(1, replicates=100, seed=1)
+    ds = zoi.simulate(scenario.replace({"output": {"snapshots": [2010], "plants": names}}))
+    draw, sd, fading = (ds[f"plant_{name}"].values.ravel() for name in names)
+    expected = estimates_of(steady).vigour.covariance[:2, :2].mean(axis=-1)
+    assert np.cov(draw * sd, fading) == pytest.approx(expected, abs=0.05 * expected.max())
+
+
+@pytest.mark.parametrize("count", [100, 800])
+def test_light_shares_out_a_stands_growth_and_does_not_set_it(count):
+    output = {"snapshots": [0], "plants": ["relative_light", "light"]}
+    changes = {"seed": 1, "placement.count": count, "time.end": 1, "output": output}
+    ds = zoi.simulate(zoi.load_scenario("forecast").replace(changes))
+    assert ds.plant_light.mean() < 0.8
+    assert ds.plant_relative_light.weighted(ds.plant_size**2).mean() == pytest.approx(1)
 
 
 def test_the_scenario_grows_trees_as_the_fit_did(example):
@@ -46,10 +73,9 @@ def test_the_scenario_grows_trees_as_the_fit_did(example):
     found, before = estimates_of(fit), rows.query("year == 2").dropna()
     stems = {"x": list(before.x), "y": list(before.y), "size": list(before.dbh)}
     changes = {f"parameters.draw_{name}": 0 for name in found.growth.constants.drawn}
-    changes |= {
-        f"parameters.start_{n}": 0 for n in ("vigour", "vigour_sd", "error", "error_sd", "rank")
-    }
-    settings = fit.scenario(1, replicates=1).replace(changes).to_dict() | {
+    scenario = fit.scenario(1, replicates=1)
+    changes |= {f"parameters.{n}": 0 for n in scenario.parameters if n.startswith("start_")}
+    settings = scenario.replace(changes).to_dict() | {
         "placement": {"kind": "stem_map", "values": stems},
         "output": {"snapshots": [3], "plants": ["model_growth"]},
     }

@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 
     from zoi_rs.census.census import Census
 
+_UNTESTED_RESPONSE = (
+    "The response to the treatment is inferred from how growth went with crowding. If the "
+    "censuses hold no like treatment, age can pass for crowding, and the response be overstated.\n"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Treatment:
@@ -146,6 +151,8 @@ def forecast(
         print_json(fit.to_dict() | {"seed": run["seed"], "forecasts": reports, "backtest": check})
         return
     typer.echo("Ingrowth is left out: these are the trees of the last census alone.\n")
+    if treated:
+        typer.echo(_UNTESTED_RESPONSE)
     if scores is not None:
         print_scores(scores)
     written = [str(p) for each in (results, scenarios, figures) for p in each.values() if p]

@@ -1,9 +1,10 @@
-"""What the model leaves of each tree's growth: lasting vigour, noise and errors of measurement.
+"""What the model leaves of each tree's growth: its vigour, noise and errors of measurement.
 
-    residual = spread * (vigour + noise) + (error at the end - error at the start) / years
+    residual = spread * (lasting + fading + noise) + (error at the end - error at the start) / years
 
-Vigour fades, as a first-order autoregression. A Kalman filter follows it and the latest error,
-for all trees at once.
+Part of a tree's vigour lasts, and part fades as an Ornstein-Uhlenbeck process. One rate of fading
+for all of it is set by neighbouring censuses, and forgets too soon. A Kalman filter follows both
+parts and the latest error, for all trees at once.
 """
 
 from dataclasses import dataclass
@@ -21,11 +22,12 @@ LEAST_GROWTH = 0.01
 
 
 class Scatter(NamedTuple):
-    vigour_sd: float
-    vigour_years: float
-    """In this time, its correlation falls to 1/e."""
+    lasting_sd: float
+    fading_sd: float
     noise_sd: float
     """Over one year."""
+    fading_years: float
+    """In this time, the correlation of the fading part falls to 1/e."""
     measurement_sd: float
     """In cm."""
     spread_power: float
@@ -35,24 +37,25 @@ class Scatter(NamedTuple):
         return np.asarray(typical * np.maximum(mean / typical, LEAST_GROWTH) ** self.spread_power)
 
 
-# With two censuses only their sum is seen, and the prior shares it out. Its SDs are of logarithms.
-_PRIOR, _PRIOR_SD = Scatter(0.3, 15, 0.3, 0.1, 0.6), Scatter(0.7, 0.5, 0.7, 0.7, 0.3)
-_LOWEST, _HIGHEST = Scatter(0.003, 2, 0.003, 0.003, 0.2), Scatter(3, 100, 3, 2, 1)
+# Two censuses show only the sum of these, and the prior shares it out. Its SDs are of logarithms.
+_PRIOR = Scatter(0.25, 0.25, 0.25, 5, 0.1, 0.6)
+_PRIOR_SD = Scatter(0.3, 0.3, 1, 0.5, 0.5, 0.3)
+# The first three share a factor, or one of them would take all that an uneven stand adds.
+_SHARED_SD = Scatter(0.5, 0.5, 0.5, 0, 0, 0)
+_LOWEST, _HIGHEST = Scatter(0.003, 0.003, 0.003, 2, 0.003, 0.2), Scatter(3, 3, 3, 100, 2, 1)
 
 
 @dataclass(frozen=True)
 class Vigour:
-    """But for `foretold`, arrays have a value for each tree, at its plot's last census."""
+    """A state is the lasting part, the fading part, and the error of the latest diameter."""
 
     scatter: Scatter
     loss: float
     foretold: Floats
     """For each row, the vigour that the tree's earlier intervals show."""
-    known: Floats
-    unknown_sd: Floats
-    error: Floats
-    """Of the last diameter, as far as it shows."""
-    error_sd: Floats
+    state: Floats
+    """As far as it shows at its plot's last census, with a column for each tree."""
+    covariance: Floats
 
 
 class _Filter:
@@ -68,37 +71,41 @@ class _Filter:
         self._typical = growth.typical
 
     def run(self, scatter: Scatter) -> Vigour:
-        lasting, fresh = scatter.vigour_sd**2, scatter.measurement_sd**2
-        vigour, error, shared = np.zeros((3, self._mean.shape[1]))
-        vigour_variance, error_variance = vigour + lasting, error + fresh
+        fading, fresh = scatter.fading_sd**2, scatter.measurement_sd**2
+        ones = np.ones(self._mean.shape[1])
+        state = np.zeros((3, len(ones)))
+        covariance = np.diag([scatter.lasting_sd**2, fading, fresh])[..., None] * ones
         spreads, foretold, loss = scatter.spread(self._mean, self._typical), [], 0.0
         for residual, spread, years in zip(self._residuals, spreads, self._years, strict=True):
-            # Vigour is taken at the middle of the interval, and moved on to its end afterwards.
-            kept = np.exp(-years / 2 / scatter.vigour_years)
-            vigour, shared = kept * vigour, kept * shared
-            vigour_variance = lasting + kept**2 * (vigour_variance - lasting)
-            foretold.append(vigour)
+            # Of the fading part, `kept` is left at the end and `felt` on average. What replaces
+            # it scatters the interval's mean by `renewed`.
+            span = years / scatter.fading_years
+            kept, felt = np.exp(-span), -np.expm1(-span) / span
+            renewed = fading * (2 * (1 - felt) / span - felt**2)
+            foretold.append(state[0] + felt * state[1])
 
-            with_vigour, with_error = spread * vigour_variance - shared / years, fresh / years
+            loadings = np.array([spread, spread * felt, -1 / years])
+            shared = np.einsum("ijt,jt->it", covariance, loadings)
             variance = (
-                spread * (with_vigour - shared / years)
-                + (spread * scatter.noise_sd) ** 2 / years
-                + (error_variance + fresh) / years**2
+                (loadings * shared).sum(axis=0)
+                + spread**2 * (renewed + scatter.noise_sd**2 / years)
+                + fresh / years**2
             )
             is_seen = np.isfinite(residual)
-            surprise = np.where(is_seen, residual - spread * vigour + error / years, 0)
+            surprise = np.where(is_seen, residual - (loadings * state).sum(axis=0), 0)
             precision = is_seen / variance
             loss += (is_seen @ np.log(variance) + precision @ surprise**2) / 2
 
-            vigour = kept * (vigour + with_vigour * precision * surprise)
-            vigour_variance = vigour_variance - with_vigour**2 * precision
-            vigour_variance = lasting + kept**2 * (vigour_variance - lasting)
-            error = with_error * precision * surprise
-            error_variance = fresh - with_error**2 * precision
-            shared = -kept * with_vigour * with_error * precision
-        unknown_sd, error_sd = np.sqrt(vigour_variance), np.sqrt(error_variance)
-        earlier = np.array(foretold)[self._cells]
-        return Vigour(scatter, loss, earlier, vigour, unknown_sd, error, error_sd)
+            carried = np.array([ones, kept, 0 * ones])
+            shared *= carried
+            shared[1] += spread * fading * felt * (1 - kept)
+            shared[2] += fresh / years
+            state = carried * state + shared * precision * surprise
+            covariance *= carried * carried[:, None]
+            covariance -= shared * (shared * precision)[:, None]
+            covariance[1, 1] += fading * (1 - kept**2)
+            covariance[2, 2] += fresh
+        return Vigour(scatter, loss, np.array(foretold)[self._cells], state, covariance)
 
 
 def follow_vigour(rows: Intervals, growth: GrowthEstimate, scatter: Scatter) -> Vigour:
@@ -107,9 +114,10 @@ def follow_vigour(rows: Intervals, growth: GrowthEstimate, scatter: Scatter) -> 
 
 def fit_scatter(rows: Intervals, growth: GrowthEstimate) -> Scatter:
     trees, centre = _Filter(rows, growth), np.log(_PRIOR)
+    precision = np.linalg.inv(np.diag(np.square(_PRIOR_SD)) + np.outer(_SHARED_SD, _SHARED_SD))
 
     def loss(logs: Floats) -> float:
-        prior = np.sum(((logs - centre) / _PRIOR_SD) ** 2) / 2
+        prior = (logs - centre) @ precision @ (logs - centre) / 2
         return float(trees.run(Scatter(*np.exp(logs))).loss + prior) / len(rows.tree)
 
     limits = list(zip(np.log(_LOWEST), np.log(_HIGHEST), strict=True))

@@ -23,18 +23,23 @@ _DEATH_LEVEL_SD = 0.5
 _DEFINE = {
     "usual_growth": "min(model_growth * recent_level * anchor, fastest_growth)",
     "spread": f"typical_growth * max(usual_growth / typical_growth, {LEAST_GROWTH})^spread_power",
-    EXPECTED_GROWTH: "usual_growth + spread * known_vigour",
+    # Real stands that slow down scatter nearly as widely around the model as before.
+    "widest_spread": "max(spread, earlier_spread)",
+    "known_gain": "spread * (start_lasting + known_fading)",
+    "unknown_gain": "widest_spread * (start_lasting_sd * draw_lasting + unknown_fading)",
+    EXPECTED_GROWTH: "usual_growth + known_gain",
     "future_growth": "usual_growth * future_level * weather * exp(future_tilt * start_rank)",
-    "lasting_growth": "future_growth + spread * (known_vigour + unknown_vigour)",
-    "chance_growth": "spread * noise_sd * normal() / sqrt(step) + misreading / step",
-    "vigour_kept": "exp(-step / vigour_years)",
+    "lasting_growth": "future_growth + known_gain + unknown_gain",
+    "chance_growth": "widest_spread * noise_sd * normal() / sqrt(step) + misreading / step",
+    "fading_kept": "exp(-step / fading_years)",
 }
 _STATE = {
-    "known_vigour": {"start": "start_vigour", "next": "vigour_kept * known_vigour"},
-    "unknown_vigour": {
-        "start": "start_vigour_sd * normal()",
-        "next": "vigour_kept * unknown_vigour + vigour_sd * sqrt(1 - vigour_kept^2) * normal()",
+    "known_fading": {"start": "start_fading", "next": "fading_kept * known_fading"},
+    "unknown_fading": {
+        "start": "start_fading_link * draw_lasting + start_fading_sd * normal()",
+        "next": "fading_kept * unknown_fading + fading_sd * sqrt(1 - fading_kept^2) * normal()",
     },
+    "earlier_spread": {"start": 0, "next": "widest_spread"},
     "misreading": {"start": "start_error_sd * normal() - start_error", "next": 0},
 }
 # Low vigour stops a tree and does not shrink it, and chance alone never takes it to nothing.
@@ -55,10 +60,10 @@ def _cv(log_sd: float) -> float:
     return _short(math.sqrt(math.expm1(log_sd**2)))
 
 
-def _factor(log_sd: float) -> Json:
-    low, high = (_short(math.exp(z * log_sd - log_sd**2 / 2)) for z in (-3, 3))
-    law = {"kind": "lognormal", "mean": 1, "sd": _cv(log_sd), "min": low, "max": high}
-    return law | {"per": "replicate"}
+def _factor(log_sd: float, mean: float = 1) -> Json:
+    low, high = (_short(mean * math.exp(z * log_sd - log_sd**2 / 2)) for z in (-3, 3))
+    law = {"kind": "lognormal", "mean": _short(mean), "sd": _short(mean * _cv(log_sd))}
+    return law | {"min": low, "max": high, "per": "replicate"}
 
 
 def _drawn_constants(fit: Estimates, constants: Constants, plot: int) -> tuple[Json, Json]:
@@ -82,12 +87,19 @@ def _drawn_constants(fit: Estimates, constants: Constants, plot: int) -> tuple[J
 def _columns(fit: Estimates, plot: int) -> dict[str, Floats]:
     history, vigour, trees = fit.histories[plot], fit.vigour, fit.standing(plot)
     sizes = history.diameter[-1, history.is_standing[-1]]
+    (lasting, fading, error), covariance = vigour.state[:, trees], vigour.covariance[..., trees]
+    lasting_sd = np.sqrt(covariance[0, 0])
+    # The censuses show the sum of the two parts better than either.
+    link = covariance[0, 1] / lasting_sd
     return {
-        "start_vigour": vigour.known[trees],
-        "start_vigour_sd": vigour.unknown_sd[trees],
-        "start_error": vigour.error[trees],
+        "start_lasting": lasting,
+        "start_lasting_sd": lasting_sd,
+        "start_fading": fading,
+        "start_fading_link": link,
+        "start_fading_sd": np.sqrt(np.maximum(covariance[1, 1] - link**2, 0)),
+        "start_error": error,
         # A later census will have errors too.
-        "start_error_sd": np.hypot(vigour.error_sd[trees], vigour.scatter.measurement_sd),
+        "start_error_sd": np.sqrt(covariance[2, 2] + vigour.scatter.measurement_sd**2),
         "start_rank": np.log(sizes) - np.average(np.log(sizes), weights=sizes),
     }
 
@@ -104,9 +116,13 @@ def fitted_settings(fit: Estimates, plot: int) -> Json:
         "typical_growth": growth.typical,
         "fastest_growth": _HEADROOM * max(growth.mean.max(), growth.typical),
     }
-    del numbers["measurement_sd"]
+    del numbers["measurement_sd"], numbers["lasting_sd"]
     parameters: Json = {name: _short(value) for name, value in numbers.items()}
-    parameters |= {"future_level": _factor(half_sd), "future_tilt": _normal(periods.tilt_sd)}
+    # The past is as likely to have been a bad spell as the future, so twice the growth is as
+    # likely as half of it: with the weather, whose mean is 1, the level has a median of 1.
+    parameters["future_level"] = _factor(half_sd, mean=math.exp(periods.level_sd**2 / 2))
+    parameters["future_tilt"] = _normal(periods.tilt_sd)
+    parameters["draw_lasting"] = {"kind": "normal", "mean": 0, "sd": 1}
     if model.hazard is not None:
         parameters["future_deaths"] = _factor(_DEATH_LEVEL_SD)
     parameters |= {name: {"column": name} for name in columns}

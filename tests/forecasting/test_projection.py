@@ -1,6 +1,8 @@
 """Forecasts: their times, fellings, totals and scenario."""
 
 import pickle
+import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -63,6 +65,24 @@ def test_light_shares_out_a_stands_growth_and_does_not_set_it(count):
     ds = zoi.simulate(zoi.load_scenario("forecast").replace(changes))
     assert ds.plant_light.mean() < 0.8
     assert ds.plant_relative_light.weighted(ds.plant_size**2).mean() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_thinning_that_raises_the_stands_growth_is_doubted(power):
+    """With three quarters of the trees, the stand grows (4/3)^(power - 1) times as fast."""
+    model = STEADY | {
+        "layers": {"stems": {"kind": "stand", "sum": 1}},
+        "growth": {"kind": "formula", "rate": f"pace * (0.1 / stems)^{power}"},
+    }
+    fit, run = zoi.fit_stand(census(ROWS), model=model), {"seed": 1, "replicates": 50}
+    some = [{"time": 2010, "kind": "random", "fraction": 0.25}]
+    with warnings.catch_warnings(record=True, action="always") as said:
+        thinned, alone = (fit.forecast(2015, **run, thinnings=t) for t in (some, []))
+        said.clear()
+        zoi.forecast_summary(alone, less=thinned)
+        zoi.forecast_summary(thinned, less=alone)
+    figures = [[int(n) for n in re.findall(r"(\d+)%", str(each.message))] for each in said]
+    assert figures == [pytest.approx([25, 33], abs=1)] * (power - 1)
 
 
 def test_the_scenario_grows_trees_as_the_fit_did(example):

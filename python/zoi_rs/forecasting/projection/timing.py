@@ -44,7 +44,7 @@ class Clock:
         time = {"start": self.start, "end": snapshots[-1], "step": self.step}
         return {
             "time": time | {"record_every": self.step},
-            "output": {"snapshots": snapshots, "totals": ["basal_area"]},
+            "output": {"snapshots": snapshots, "totals": ["basal_area", "expected_increment"]},
         }
 
 

@@ -135,6 +135,7 @@ def fitted_settings(fit: Estimates, plot: int) -> Json:
         "anchor": f"exp({shift.replace('+ -', '- ') or 0})",
         **_DEFINE,
         "basal_area": f"pi * (size / 200)^2 / {frame.hectares!r}",
+        "expected_increment": f"2 * basal_area / size * {EXPECTED_GROWTH}",
     }
     of_growth, of_deaths = (_drawn_constants(fit, c, plot) for c in (growth.constants, fit.deaths))
     own = {*model.fixed, *model.free, *model.define, *model.layers}

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use serde::Deserialize;
 
 use crate::simd::{Eight, Lanes, Simd};
+use crate::space::Axis;
 
 use super::zone::{Batch, Neighbourhood, Weighting, ZoneRule};
 
@@ -33,7 +34,13 @@ impl ZoneRule for Pairwise {
     }
 
     #[inline(always)]
-    fn prepare<S: Simd>(&self, simd: S, batch: &Batch, (parts, lost): &mut Self::Scratch) {
+    fn prepare<S: Simd>(
+        &self,
+        simd: S,
+        batch: &Batch,
+        _: [Axis; 2],
+        (parts, lost): &mut Self::Scratch,
+    ) {
         parts.resize(batch.groups().len(), Eight::default());
         for (part, pairs) in parts.iter_mut().zip(batch.groups()) {
             let (own, weight) = (pairs.own_radius.load(simd), pairs.weight.load(simd));

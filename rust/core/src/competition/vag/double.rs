@@ -19,7 +19,13 @@ type RowTerms = [Eight; ROW_VECTORS];
 #[derive(Default)]
 pub struct Scratch {
     blocks: Vec<[RowTerms; BLOCK]>,
-    reach: Reach,
+    pub reach: Reach,
+}
+
+/// A whole strip fits in registers only where one holds a tile.
+#[inline(always)]
+pub fn parts<S: Simd>() -> usize {
+    S::REGISTERS.min(2)
 }
 
 /// The plant's parts of all its points. No neighbour weighs more than `heaviest`.
@@ -31,8 +37,7 @@ pub fn sum<S: Simd, const WRAP: bool>(
     heaviest: f64,
     scratch: &mut Scratch,
 ) -> f64 {
-    // A whole strip fits in registers only where one holds a tile.
-    let parts = S::REGISTERS.min(2);
+    let parts = parts::<S>();
     let mut sum = Lanes::splat(simd, 0.0);
     for band in &grid.bands {
         scratch.reach.find::<S, WRAP>(simd, zone, band, parts);

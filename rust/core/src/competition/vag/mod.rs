@@ -10,6 +10,7 @@ mod single;
 use serde::Deserialize;
 
 use crate::simd::{Lanes, Simd};
+use crate::space::Axis;
 
 use super::sample_grid::SampleGrid;
 use super::zone::{Batch, Neighbourhood, Weighting, ZoneRule};
@@ -64,13 +65,25 @@ impl ZoneRule for Vag {
     }
 
     #[inline(always)]
-    fn prepare<S: Simd>(&self, simd: S, batch: &Batch, scratch: &mut Scratch) {
-        let [mut widest, mut heaviest] = [Lanes::splat(simd, 0.0); 2];
+    fn prepare<S: Simd>(&self, simd: S, batch: &Batch, axes: [Axis; 2], scratch: &mut Scratch) {
+        let [mut widest, mut heaviest, mut own] = [Lanes::splat(simd, 0.0); 3];
         for group in batch.groups() {
             widest = widest.max(group.radius.load(simd));
             heaviest = heaviest.max(group.weight.load(simd));
+            own = own.max(group.own_radius.load(simd));
         }
         (scratch.widest, scratch.heaviest) = (widest.greatest(), heaviest.greatest());
+        if let [band] = self.grid.bands.as_slice() {
+            let (pairs, side) = ((batch.groups(), axes), axes[0].period.min(axes[1].period));
+            let wraps = scratch.widest > safe_radius(own.greatest(), side);
+            match &self.single {
+                None => scratch.double.reach.share(simd, pairs, band, double::parts::<S>(), wraps),
+                Some(single) if single.skips_strips::<S>(0) => {
+                    scratch.single.reach.share(simd, pairs, band, 1, wraps);
+                }
+                Some(_) => {}
+            }
+        }
     }
 
     #[inline(always)]
@@ -96,10 +109,16 @@ impl ZoneRule for Vag {
     }
 }
 
+/// The widest neighbour that covers a zone of this radius with one image at most.
+#[inline(always)]
+fn safe_radius(radius: f64, side: f64) -> f64 {
+    0.499 * side - radius
+}
+
 /// Whether a sample point might be covered by an image of a neighbour other than the nearest.
 #[inline(always)]
 fn can_wrap<S: Simd>(simd: S, zone: &Neighbourhood, side: f64, widest: f64) -> bool {
-    let (safe, mut wide) = (0.499 * side - zone.radius, 0);
+    let (safe, mut wide) = (safe_radius(zone.radius, side), 0);
     if widest > safe {
         for group in zone.groups {
             wide |= Lanes::splat(simd, safe).lt(group.radius.load(simd)).bits();

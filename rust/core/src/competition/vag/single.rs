@@ -59,7 +59,7 @@ struct Block {
 #[derive(Default)]
 pub struct Scratch {
     blocks: Vec<Block>,
-    reach: Reach,
+    pub reach: Reach,
 }
 
 /// The square of the distance to the nearest image, for offsets of up to one and a half periods.
@@ -132,6 +132,12 @@ impl SingleGrid {
         Self(grid.bands.iter().map(band).collect())
     }
 
+    /// With 32 registers a whole band is quicker than finding out which strips to skip.
+    #[inline(always)]
+    pub fn skips_strips<S: Simd>(&self, band: usize) -> bool {
+        S::REGISTERS > 1 || !self.0[band].is_usual
+    }
+
     /// The plant's parts of all its points. Its radius must not be above a side of the torus.
     #[inline(always)]
     pub fn sum<S: Simd, const WRAP: bool>(
@@ -153,8 +159,7 @@ impl SingleGrid {
         let up = Singles::splat(simd, (zone.axes[1].period * scale) as f32);
         let mut sum = Lanes::splat(simd, 0.0);
         for (number, band) in self.0.iter().enumerate() {
-            // With 32 registers a whole band is quicker than finding out which strips to skip.
-            let is_whole = S::REGISTERS == 1 && band.is_usual;
+            let is_whole = !self.skips_strips::<S>(number);
             if !is_whole {
                 reach.find::<S, WRAP>(simd, zone, &grid.bands[number], 1);
             }

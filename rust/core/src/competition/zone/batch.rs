@@ -33,6 +33,8 @@ pub struct Neighbourhood<'a> {
     pub radius: f64,
     /// They may begin and end with other plants' pairs.
     pub groups: &'a [Pairs],
+    /// Where they begin among the batch's.
+    pub first_group: usize,
     /// The lanes of `groups`, counted on through them, that are this plant's.
     pub lanes: Range<usize>,
     /// Each neighbour's body radius, if the stand has bodies.
@@ -217,6 +219,7 @@ impl Batch {
             number,
             radius: self.radii[number],
             groups: &self.groups[skipped..end.div_ceil(LANES)],
+            first_group: skipped,
             lanes: first % LANES..end - skipped * LANES,
             bodies: self.bodies.get(first..end).unwrap_or_default(),
         }

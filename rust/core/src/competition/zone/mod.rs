@@ -24,7 +24,7 @@ pub trait ZoneRule: Sync {
 
     /// Work on the pairs of several plants at once, before their shares are asked for.
     #[inline(always)]
-    fn prepare<S: Simd>(&self, _simd: S, _: &Batch, _: &mut Self::Scratch) {}
+    fn prepare<S: Simd>(&self, _simd: S, _: &Batch, _: [Axis; 2], _: &mut Self::Scratch) {}
 
     /// The share of a plant with at least one neighbour. Some neighbours may not reach its zone.
     /// A rule that can take long for one plant returns early once the run is cancelled.
@@ -113,7 +113,7 @@ impl<T> Workspace<T> {
         batch.complete(runtime.level, stand, axes, rule.weighting());
         let largest = R::MAX_RADIUS * axes[0].period.min(axes[1].period);
         vectorized!(runtime.level, |simd| {
-            rule.prepare(simd, batch, scratch);
+            rule.prepare(simd, batch, axes, scratch);
             for (number, share) in shares.iter_mut().enumerate() {
                 let zone = batch.neighbourhood(runtime, stand, axes, number);
                 *share = match (zone.lanes.is_empty(), zone.radius) {

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from zoi_rs._files import PathLike
-from zoi_rs.analysis.plumbing.recorded import recorded_scenario
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario, stored_scenario
 from zoi_rs.analysis.plumbing.result_arrays import require
 from zoi_rs.errors import InputError
 from zoi_rs.experiments.design.plan import AT_LAST_RECORD, plan_sweep
@@ -64,9 +64,10 @@ def sweep_dataset(collected: Collected) -> xr.Dataset:
     return collected.dataset(variables, coords)
 
 
-def recorded_points(ds: xr.Dataset) -> Points:
+def recorded_points(ds: xr.Dataset, *, only_names: bool = False) -> Points:
+    """Joined sweeps will do for those who take from the design `only_names` of coordinates."""
     require(ds)
-    scenario = Scenario.from_dict(recorded_scenario(ds))
+    scenario = Scenario.from_dict(stored_scenario(ds) if only_names else recorded_scenario(ds))
     if scenario.sweep is None and scenario.calibration is None:
         raise InputError("This is the result of one scenario. Give the result of a sweep.")
     return Points(scenario, "sweep" if scenario.sweep else "calibration")

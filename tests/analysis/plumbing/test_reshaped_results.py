@@ -133,6 +133,17 @@ def test_joined_sweeps_need_proof_of_their_boundary_but_can_be_drawn():
     plt.close("all")
 
 
+def test_joined_sweeps_are_regressed_as_one_but_for_the_size_filter():
+    both, whole = joined([swept([0, 1]), swept([2, 3])], ASYMMETRY), swept([0, 1, 2, 3])
+    for read in (
+        lambda ds: zoi.regression_sensitivity(ds, "gini", size_limit=None),
+        lambda ds: zoi.response_surface(ds.sel(time=40), "gini"),
+    ):
+        assert read(both).equals(read(whole))
+    with pytest.raises(zoi.InputError, match="size_limit=None"):
+        zoi.regression_sensitivity(both, "gini")
+
+
 def test_each_stand_keeps_its_plot_under_other_names():
     apart = [zoi.simulate(BASE.replace({"plot.width": width})) for width in (8, 6)]
     expected, ds = [index(each) for each in apart], swept([8, 6], key="plot.width")

@@ -90,11 +90,11 @@ def _judge(result: xr.Dataset, points: Points) -> None:
         )
 
 
-def calibration_points(ds: xr.Dataset) -> Points:
+def calibration_points(ds: xr.Dataset, *, only_names: bool = False) -> Points:
     require(ds)
     if "accepted" not in ds or "pattern" not in ds.dims:
         raise InputError("This needs a result of calibrate, with its dimension 'pattern'.")
-    return recorded_points(ds)
+    return recorded_points(ds, only_names=only_names)
 
 
 def pattern_table(ds: xr.Dataset) -> pd.DataFrame:
@@ -103,7 +103,7 @@ def pattern_table(ds: xr.Dataset) -> pd.DataFrame:
     There is a row for each variant and each listed value, and a column for each pattern and for
     "all patterns". A cell is true or false; with ranges, it is the fraction of the samples.
     """
-    calibration_points(ds)
+    calibration_points(ds, only_names=True)
     every = ds["accepted"].variable.set_dims({**ds["accepted"].sizes, "pattern": 1})  # type: ignore[no-untyped-call]
     met = xr.Variable.concat([ds["met"].variable, every], "pattern")  # type: ignore[no-untyped-call]
     met = (met.mean("sample") if "sample" in met.dims else met).transpose(..., "pattern")
@@ -133,7 +133,7 @@ def accepted_samples(ds: xr.Dataset, *, closest: float | None = None) -> pd.Data
     they meet the patterns; the columns `miss` and `accepted` tell. Some points are always closest,
     so they are no evidence that the model fits.
     """
-    points = calibration_points(ds)
+    points = calibration_points(ds, only_names=True)
     sizes, accepted = ds["accepted"].sizes, ds["accepted"].values
     names = [*points.sizes, *points.design.parameters, "point_seed"]
     if closest is not None:

@@ -8,6 +8,7 @@ import xarray as xr
 
 from zoi_rs.analysis.plumbing import arguments
 from zoi_rs.analysis.plumbing.arguments import Floats
+from zoi_rs.analysis.plumbing.recorded import recorded_scenario
 from zoi_rs.errors import InputError, suggest, warn
 from zoi_rs.experiments.design.points import Points, setting
 from zoi_rs.experiments.sensitivity.responses import (
@@ -77,6 +78,7 @@ def _forward(x: Floats, y: Floats, significance: float) -> dict[int, float]:
 
 def _below_maximum(ds: xr.Dataset, points: Points, fraction: float) -> xr.DataArray:
     """Mark where the mean size is below a fraction of the point's own growth.max_size."""
+    recorded_scenario(ds, "Turn off the size filter, which reads it, with size_limit=None.")
     numbers = point_numbers(ds, points)
     rebuilt = {"model", "growth.kind"} & set(points.design.parameters)
 
@@ -123,7 +125,7 @@ def regression_sensitivity(
     """
     arguments.one_of(method, "method", ("standardised", "stepwise"))
     arguments.fraction(significance, "significance")
-    points = recorded_points(ds)
+    points = recorded_points(ds, only_names=True)
     values, keys = response(ds, variable, points), numeric_parameters(ds, points)
     if size_limit is not None and "time" in values.coords:
         values = values.where(
@@ -188,7 +190,7 @@ def response_surface(
     `observed` and `fitted` hold the values at the points. Powers of one parameter are
     correlated, which shows in their `variance_inflation`.
     """
-    points = recorded_points(ds)
+    points = recorded_points(ds, only_names=True)
     values, keys = response(ds, variable, points), numeric_parameters(ds, points)
     if "time" in values.dims:
         raise InputError(f"{variable} changes with time. Select one first: sel(time=) or --time.")

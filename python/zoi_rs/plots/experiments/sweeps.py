@@ -13,13 +13,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from zoi_rs.analysis.plumbing.recorded import stored_scenario
-from zoi_rs.analysis.plumbing.result_arrays import require, selected
+from zoi_rs.analysis.plumbing.result_arrays import selected
 from zoi_rs.errors import InputError
-from zoi_rs.experiments.design.points import Points
 from zoi_rs.experiments.sensitivity.responses import response
+from zoi_rs.experiments.sweeps import recorded_points
 from zoi_rs.plots import style
-from zoi_rs.scenario import Scenario
 
 MOST_PANELS = 25
 _MOST_CURVES = 500
@@ -172,22 +170,13 @@ def _responses(values: xr.DataArray, keys: list[str]) -> Figure:
     return figure_of(axes[0])
 
 
-def _named_points(ds: xr.Dataset) -> Points:
-    """The design only names the axes. Every value is in the dataset, so joined sweeps will do."""
-    require(ds)
-    scenario = Scenario.from_dict(stored_scenario(ds))
-    if scenario.sweep is None and scenario.calibration is None:
-        raise InputError("This is the result of one scenario. Give the result of a sweep.")
-    return Points(scenario, "sweep" if scenario.sweep else "calibration")
-
-
 def plot_sweep(ds: xr.Dataset, variable: str | None = None) -> Figure:
     """Draw a variable's replicate mean: over time for each point, or against each parameter.
 
     Left out, `variable` is the first single number that the sweep kept, or else gini. Of more
     than 500 curves in a panel, an even spread is drawn.
     """
-    points = _named_points(ds)
+    points = recorded_points(ds, only_names=True)
     if not str(variable).startswith("species_"):
         ds = selected(ds)
     if variable is None:

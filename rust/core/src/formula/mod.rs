@@ -16,20 +16,20 @@ pub use program::{BLOCK, Machine, Program, spread};
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::simd::{LANES, Level};
 use parser::Term;
 
 /// A formula, and the setting that holds it.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 pub struct Text {
     pub key: String,
     pub text: String,
 }
 
 /// What is wrong with a formula, and where.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default)]
 pub struct Mistake {
     /// Left empty until the formula that holds `span` is known.
     pub formula: Option<Text>,
@@ -39,7 +39,6 @@ pub struct Mistake {
     /// If a word is not known, those that are.
     pub choices: Vec<String>,
     /// Whether the word is known to other species, which makes it harmless until it is used.
-    #[serde(skip)]
     pub is_of_one_species: bool,
 }
 

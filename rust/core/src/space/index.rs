@@ -11,141 +11,14 @@ use crate::error::Result;
 use crate::runtime::{CHUNK, Runtime};
 use crate::simd::{Eight, LANES, Lanes, Level, Simd, push_set_lanes, set_bits, vectorized};
 
+use super::nodes::{Disc, Leaf, Node};
+use super::search::{Found, Search};
 use super::{Axis, Plot};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Disc {
-    pub x: f64,
-    pub y: f64,
-    pub radius: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Leaf {
-    x: Eight,
-    y: Eight,
-    radius: Eight,
-}
-
-impl Leaf {
-    /// A bit for each disc that overlaps `disc`. Tangent discs do not.
-    #[inline(always)]
-    fn overlap_bits<S: Simd>(&self, simd: S, [across, up]: [Axis; 2], disc: Disc) -> u8 {
-        let dx = across.distance(self.x.load(simd) - disc.x);
-        let dy = up.distance(self.y.load(simd) - disc.y);
-        let reach = self.radius.load(simd) + disc.radius;
-        // Keeping the sign of the reach rules out absent discs.
-        (dx.square() + dy.square()).lt(reach * reach.abs()).bits()
-    }
-
-    #[inline(always)]
-    fn disc(&self, lane: usize) -> Disc {
-        Disc { x: self.x.0[lane], y: self.y.0[lane], radius: self.radius.0[lane] }
-    }
-}
 
 /// A bit for each disc of `leaf` but `disc`.
 #[inline(always)]
 fn others(disc: usize, leaf: usize) -> u8 {
     !(u8::from(leaf == disc / LANES) << (disc % LANES))
-}
-
-/// Eight boxes, by centre and half side. An unused one has half sides of −∞.
-#[derive(Clone, Copy)]
-struct Node {
-    x: Eight,
-    y: Eight,
-    half_width: Eight,
-    half_height: Eight,
-}
-
-impl Node {
-    const EMPTY: Self = Self {
-        x: Eight([0.0; LANES]),
-        y: Eight([0.0; LANES]),
-        half_width: Eight([f64::NEG_INFINITY; LANES]),
-        half_height: Eight([f64::NEG_INFINITY; LANES]),
-    };
-
-    #[inline(always)]
-    fn around(leaf: &Leaf) -> Self {
-        let (x, y) = (leaf.x, leaf.y);
-        Self { x, y, half_width: leaf.radius, half_height: leaf.radius }
-    }
-
-    /// Make box `slot` the bounds of the boxes in `inner`.
-    #[inline(always)]
-    fn enclose<S: Simd>(&mut self, simd: S, slot: usize, inner: &Self) {
-        (self.x.0[slot], self.half_width.0[slot]) = span(inner.x.load(simd), inner.half_width);
-        (self.y.0[slot], self.half_height.0[slot]) = span(inner.y.load(simd), inner.half_height);
-    }
-}
-
-#[inline(always)]
-fn span<S: Simd>(centres: Lanes<S>, halves: Eight) -> (f64, f64) {
-    let halves = halves.load(centres.simd);
-    let (low, high) = (-(halves - centres).greatest(), (centres + halves).greatest());
-    if low > high {
-        return (0.0, f64::NEG_INFINITY);
-    }
-    // The margin covers rounding, so that a box never hides an overlap.
-    let margin = 1e-12 * (low.abs() + high.abs());
-    (0.5 * (low + high), 0.5 * (high - low) + margin)
-}
-
-/// A list of leaves or discs, with spare room so that it can be filled eight at a time.
-#[derive(Default)]
-struct Found {
-    items: Vec<u32>,
-    length: usize,
-}
-
-impl Found {
-    #[inline(always)]
-    fn as_slice(&self) -> &[u32] {
-        &self.items[..self.length]
-    }
-
-    /// Empty the list, with room for `groups` groups of eight.
-    #[inline(always)]
-    fn reset(&mut self, groups: usize) {
-        self.length = 0;
-        if self.items.len() < groups * LANES {
-            self.items.resize(groups * LANES, 0);
-        }
-    }
-}
-
-/// The outcome of [`DiscIndex::search`], and its working memory.
-#[derive(Default)]
-pub struct Search {
-    near: [Found; 2],
-    /// Each is a leaf's number times eight, plus the lane of a disc that meets the leaf's box.
-    meetings: Found,
-    /// Each disc searched for has `room` places, of which it fills `counts`.
-    found: Found,
-    room: usize,
-    counts: [usize; LANES],
-}
-
-impl Search {
-    /// The discs that overlap the `number`th disc searched for, in order.
-    #[inline(always)]
-    pub fn overlapping(&self, number: usize) -> &[u32] {
-        &self.found.items[number * self.room..][..self.counts[number]]
-    }
-
-    /// Add [`Self::overlapping`] to `list`. A short one is copied at a fixed length, and then cut,
-    /// which is quicker than a call that must branch on the length.
-    #[inline(always)]
-    pub fn append_overlapping(&self, number: usize, list: &mut Vec<u32>) {
-        let end = list.len() + self.counts[number];
-        match self.found.items[number * self.room..].first_chunk::<{ 4 * LANES }>() {
-            Some(padded) if self.counts[number] <= padded.len() => list.extend_from_slice(padded),
-            _ => list.extend_from_slice(self.overlapping(number)),
-        }
-        list.truncate(end);
-    }
 }
 
 pub struct DiscIndex {

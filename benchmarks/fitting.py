@@ -5,6 +5,7 @@ It uses Hauersteig plot 4 from the folder ZOI_RS_FIELD_DATA, and a synthetic cen
 
 import os
 import time
+import warnings
 from itertools import pairwise
 from pathlib import Path
 
@@ -52,6 +53,7 @@ def scipy_fit(table) -> float:
 
 
 def measure() -> Rows:
+    warnings.simplefilter("ignore", zoi.ZoiWarning)
     name, table = census_table()
     fit, reached = zoi.fit_asymmetric_growth(table, size="v"), []
     ours, theirs = mean_times(

@@ -35,6 +35,11 @@ def test_scores_follow_from_the_forecast_and_the_census():
     assert scores.attrs["verdict"].startswith("The rival 'last increment' wins")
 
 
+def test_the_verdict_names_a_rival_that_wins_on_basal_area():
+    scores = zoi.backtest(census(table()), model=STEADY, replicates=40, seed=1)
+    assert "basal area, 'last increment' wins: it is off by 0.0%" in scores.attrs["verdict"]
+
+
 def test_the_last_third_is_held_out_and_short_plots_are_only_fitted():
     plots = [table(years=range(2000, 2012, 2)), table(plot=2), table((2000, 2005), plot=3)]
     stand = census(pd.concat(plots, ignore_index=True))
@@ -62,8 +67,10 @@ def test_public_stands_are_forecast_better_than_by_regression(
 ):
     rows, sides = (pd.read_csv(field_data / "mapped" / f"{n}.csv") for n in (name, "windows"))
     windows = {w.plot: (0, w.width, 0, w.height) for w in sides.itertuples() if w.data == name}
-    scores = zoi.backtest(census(rows, window=windows), until, replicates=60, seed=1)
+    scores = zoi.backtest(census(rows, window=windows), until, seed=1)
     assert list(scores.rmse[["no change", "size + BAL"]]) == pytest.approx(
         [still, regression], abs=6e-4
     )
-    assert scores.rmse.idxmin() == "zoi-rs"
+    assert scores.rmse["zoi-rs"] < 0.9 * regression
+    assert 0.88 < scores.tree_coverage["zoi-rs"] < 0.98
+    assert ("basal area, 'size + BAL' wins" in scores.attrs["verdict"]) == (name != "radiata")

@@ -191,6 +191,15 @@ def _verdict(errors: "pd.Series[float]") -> str:
     )
 
 
+def _rival_on_basal_area(errors: "pd.Series[float]") -> str:
+    """The best model of trees is often not the best of their total."""
+    best = str(errors.idxmin())
+    ours, theirs = f"{errors[OURS]:.1%}", f"{errors[best]:.1%}"
+    if ours == theirs:
+        return ""
+    return f" On a plot's basal area, '{best}' wins: it is off by {theirs}, and we by {ours}."
+
+
 def backtest(
     census: Census,
     until: Until = None,
@@ -240,7 +249,7 @@ def backtest(
     rows = {name: _scores(plots, [each[name] for each in by_plot]) for name in by_plot[0]}
     scores = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
     scores.attrs = {
-        "verdict": _verdict(scores["rmse"]),
+        "verdict": _verdict(scores["rmse"]) + _rival_on_basal_area(scores["basal_area_error"]),
         "until": {plot.name: float(plot.times[0]) for plot in plots},
         "seed": run["seed"],
         "basal_area": [_course(*each) for each in zip(plots, by_plot, strict=True)],

@@ -71,6 +71,7 @@ def test_public_stands_are_forecast_better_than_by_regression(
     assert list(scores.rmse[["no change", "size + BAL"]]) == pytest.approx(
         [still, regression], abs=6e-4
     )
+    assert scores.rmse.idxmin() == "zoi-rs"
     assert scores.rmse["zoi-rs"] < 0.9 * regression
     assert 0.88 < scores.tree_coverage["zoi-rs"] < 0.98
     assert ("basal area, 'size + BAL' wins" in scores.attrs["verdict"]) == (name != "radiata")
